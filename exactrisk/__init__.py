@@ -1,0 +1,1 @@
+"""Proven aggregate-claims distributions, and audits of float recursions against them."""

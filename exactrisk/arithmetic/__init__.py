@@ -1,0 +1,1 @@
+"""Exact inputs, balls, symbolic constants, float formats and correct rounding."""

@@ -1,0 +1,121 @@
+"""The one place that touches FLINT's process-wide context, and converts to and from its types.
+
+Every operation on an `arb` rounds to the ambient precision, so live balls stay inside a
+`precision` block. What leaves it is an `mpq`, an `mpfr` or text.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import gmpy2
+from flint import arb, ctx, fmpq, fmpq_poly, fmpz
+from gmpy2 import mpfr, mpq, mpz
+
+from exactrisk import limits
+
+_lock = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int, terms: int | None = None) -> Iterator[None]:
+    """Hold FLINT's context at `bits`, and its series length at `terms`, then restore it."""
+    limits.require(bits, limits.WORKING_BITS, "the working precision in bits")
+    with _lock:
+        saved = ctx.prec, ctx.cap
+        ctx.prec = bits
+        if terms is not None:
+            ctx.cap = terms
+        try:
+            yield
+        finally:
+            ctx.prec, ctx.cap = saved
+
+
+def working_bits() -> int:
+    """The precision of the enclosing `precision` block."""
+    return int(ctx.prec)
+
+
+def to_fmpq(number: mpq | int) -> fmpq:
+    return fmpq(int(number.numerator), int(number.denominator))
+
+
+def from_fmpq(number: fmpq | fmpz) -> mpq:
+    return mpq(int(number.numerator), int(number.denominator))
+
+
+def to_fmpq_poly(coefficients: Iterable[mpq | int]) -> fmpq_poly:
+    """The polynomial with these coefficients, constant term first."""
+    numbers = list(coefficients)
+    common = mpz(1)
+    for denominator in {number.denominator for number in numbers}:
+        common = gmpy2.lcm(common, denominator)
+    return fmpq_poly([int(number * common) for number in numbers], int(common))
+
+
+def from_fmpq_poly(polynomial: fmpq_poly) -> list[mpq]:
+    """The coefficients, constant term first, without trailing zeros."""
+    common = mpz(int(polynomial.denom()))
+    return [mpq(int(numerator), common) for numerator in polynomial.numer().coeffs()]
+
+
+def to_ball(number: mpq | int) -> arb:
+    """A ball around a rational; exact when the working precision can hold it."""
+    return arb(int(number.numerator)) / int(number.denominator)
+
+
+def dyadic(point: arb) -> tuple[mpz, int]:
+    """Mantissa and binary exponent of an exact ball, such as a midpoint or a radius."""
+    mantissa, exponent = point.man_exp()
+    return mpz(int(mantissa)), int(exponent)
+
+
+def endpoints(ball: arb) -> tuple[mpq, mpq]:
+    """The exact ends of a finite ball."""
+    middle, radius = (_dyadic_rational(point) for point in (ball.mid(), ball.rad()))
+    return middle - radius, middle + radius
+
+
+def midpoint(ball: arb) -> mpfr:
+    """The midpoint, exactly."""
+    mantissa, exponent = dyadic(ball.mid())
+    limits.require(abs(exponent) * 3 // 10, 3 * limits.MAGNITUDE, "the decimal exponent of a value")
+    context = gmpy2.context(precision=max(2, mantissa.bit_length()))
+    scale = context.mul_2exp if exponent >= 0 else context.div_2exp
+    return scale(mpfr(mantissa, 0, context), abs(exponent))
+
+
+def accuracy(balls: Iterable[arb]) -> int:
+    """The fewest correct leading bits among the balls. An exact ball, zero too, has them all."""
+    return int(min(map(arb.rel_accuracy_bits, balls), default=limits.WORKING_BITS))
+
+
+def sharpened(compute: Callable[[], list[arb]]) -> list[arb]:
+    """Run `compute` with more guard bits until its balls are as narrow as the working precision.
+
+    It gives up once the precision stops helping (a true zero, or an input that is a wide ball).
+    The balls hold the truth either way.
+    """
+    wanted = working_bits()
+    guard, best = 32, 0
+    while True:
+        with precision(wanted + guard):
+            balls = compute()
+        reached = accuracy(balls)
+        grown = (wanted + 4 * guard) * len(balls)
+        stalled = 0 < reached <= best + 8 or guard > 16 * (len(balls) + wanted)
+        if reached >= wanted - 8 or stalled or grown > limits.TABLE_BITS:
+            return balls
+        if wanted + 4 * guard > limits.WORKING_BITS:
+            return balls
+        best = reached
+        guard = guard + wanted - reached + 16 if reached > 0 else 4 * guard
+
+
+def _dyadic_rational(point: arb) -> mpq:
+    mantissa, exponent = dyadic(point)
+    limits.require(abs(exponent), limits.EXACT_BITS, "the size in bits of an exact number")
+    return mpq(mantissa << exponent) if exponent >= 0 else mpq(mantissa, mpz(1) << -exponent)

@@ -1,0 +1,38 @@
+"""Sizes past which a job is refused before it starts: FLINT aborts the process on a huge input."""
+
+from __future__ import annotations
+
+from exactrisk.errors import LimitError
+
+POINTS = 10_000_000
+AMOUNT_STEPS = 10**15
+DIGITS = 10_000
+WORKING_BITS = 1 << 22
+TABLE_BITS = 1 << 33
+"""Points times working precision, in one ball computation."""
+EXACT_BITS = 1 << 31
+"""Estimated size of all the rationals of one exact result."""
+COMPOSITION_POINTS = 50_000
+"""Range of a count law that has no route but series composition."""
+DEFAULT_RANGE_POINTS = 6_000_000
+LITERAL_EXPONENT = 1_000_000
+LITERAL_LENGTH = 1_000_000
+MAGNITUDE = 10**8
+"""No parameter may put a probability below 10^-MAGNITUDE; MPFR's exponents end soon after."""
+POLICIES = 2_000_000
+"""Rows of a portfolio; each row may count many policies."""
+NESTING = 16
+FILE_BYTES = 1 << 30
+
+
+def require(size: float, limit: float, what: str, advice: str = "") -> None:
+    """Refuse a job whose `size` is past `limit`."""
+    if size > limit:
+        reason = f"{what} is {_short(size)}, past the limit of {_short(limit)}"
+        raise LimitError(f"{reason}; {advice}" if advice else reason)
+
+
+def _short(size: float) -> str:
+    if size >= 10**300:
+        return "over 1e300"
+    return f"{int(size):,}" if size < 10**15 else f"{float(size):.3g}"

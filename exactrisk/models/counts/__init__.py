@@ -1,0 +1,1 @@
+"""Claim counts. Importing a module registers its families."""

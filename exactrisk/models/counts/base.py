@@ -1,0 +1,192 @@
+"""What every claim count provides, and zero modification, which works alike for all."""
+
+from __future__ import annotations
+
+import copy
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+from gmpy2 import mpq
+
+from exactrisk.arithmetic.exact import ONE, ZERO, Number, in_range
+from exactrisk.arithmetic.fields import Field, Scalar
+from exactrisk.errors import InputError
+from exactrisk.models.description import Description
+from exactrisk.models.routes import Routes, Series
+
+COUNT_FAMILIES: dict[str, type[Count]] = {}
+"""Filled by `class Name(Count, family="name")`."""
+
+
+@dataclass(frozen=True)
+class SundtClass:
+    """pₙ = Σⱼ (aⱼ + bⱼ/n) pₙ₋ⱼ for n > omega, j = 1 … k. Panjer's class is k = 1."""
+
+    a: tuple[mpq, ...]
+    b: tuple[mpq, ...]
+    omega: int = 0
+
+
+@dataclass(frozen=True)
+class CountRecurrence:
+    """leading(n)·pₙ = Σⱼ terms[j−1](n)·pₙ₋ⱼ for n > omega; polynomials, constant term first."""
+
+    leading: tuple[mpq, ...]
+    terms: tuple[tuple[mpq, ...], ...]
+    omega: int
+
+
+class Count(Description, ABC):
+    """A law on 0, 1, 2, … A family describes its plain law; `p0` is applied here.
+
+    A new family needs a constructor and `_taylor`. Everything else makes it faster or opens more
+    recursions to it.
+    """
+
+    family: ClassVar[str]
+    p0: mpq | None = None
+
+    def __init_subclass__(cls, family: str | None = None) -> None:
+        if family is not None:
+            cls.family = family
+            COUNT_FAMILIES[family] = cls
+
+    @abstractmethod
+    def _taylor(self, k: Field, z: Scalar, n: int) -> list[Scalar]:
+        """P⁽ʲ⁾(z)/j! of the plain law's pgf, for j < n."""
+
+    def _compose(self, routes: Routes, f: Series) -> Series:
+        # Expanding about F(0) leaves a finite sum, so nothing is cut off.
+        terms = routes.terms_needed(f)
+        if (last := self._last()) is not None:
+            terms = min(terms, last + 1)
+        return routes.substitute(f, self._taylor(routes.field, routes.constant(f), terms))
+
+    def _last(self) -> int | None:
+        return None
+
+    def _total(self, k: Field) -> Scalar:
+        return k.number(1)
+
+    def _sundt_class(self) -> SundtClass | None:
+        return None
+
+    def _recurrence(self) -> CountRecurrence | None:
+        sundt = self._sundt_class()
+        if sundt is None:
+            return None
+        return CountRecurrence((ZERO, ONE), tuple(zip(sundt.b, sundt.a, strict=True)), sundt.omega)
+
+    @property
+    def radius(self) -> mpq | None:
+        """`taylor` works for 0 ≤ z < radius, and at z = 1. None: for every z ≥ 0."""
+        return ONE if self._last() is None else None
+
+    @property
+    def finite_moments(self) -> int:
+        """How many of the first three moments are finite."""
+        return 3
+
+    @property
+    def signs_proven(self) -> bool:
+        """Whether every pₙ, however far out, is known not to be negative."""
+        return True
+
+    @property
+    def last(self) -> int | None:
+        """The greatest n with pₙ > 0, or None."""
+        return 0 if self.p0 == 1 else self._last()
+
+    @property
+    def plain(self) -> Self:
+        """The law before zero modification. For −1 < r < 0 it is a signed sequence."""
+        if self.p0 is None:
+            return self
+        law = copy.copy(self)
+        law._derive(p0=None, _given={k: v for k, v in self._given.items() if k != "p0"})
+        return law
+
+    def taylor(self, k: Field, z: Scalar, n: int) -> list[Scalar]:
+        """P⁽ʲ⁾(z)/j! for j < n: probabilities at z = 0, binomial moments at z = 1."""
+        plain = self._taylor(k, z, n)
+        if self.p0 is None:
+            return plain
+        constant, scale = self._modification(k, z, plain[0])
+        return [constant, *(scale * coefficient for coefficient in plain[1:])]
+
+    def probabilities(self, k: Field, n: int) -> list[Scalar]:
+        """p₀ … pₙ₋₁."""
+        return self.taylor(k, k.number(0), n)
+
+    def pgf(self, k: Field, z: Scalar) -> Scalar:
+        """Σ pₙ zⁿ."""
+        return self.taylor(k, z, 1)[0]
+
+    def compose(self, routes: Routes, f: Series) -> Series:
+        """The series P(F) of the compound law."""
+        g = self._compose(routes, f)
+        if self.p0 is None:
+            return g
+        constant, scale = self._modification(routes.field, routes.constant(f), routes.constant(g))
+        return routes.rescale(g, constant, scale)
+
+    def sundt_class(self) -> SundtClass | None:
+        """The law's place in Sundt's class, if it has one."""
+        sundt = self._sundt_class()
+        if sundt is None or self.p0 is None:
+            return sundt
+        # p₀ enters the relations for n ≤ k.
+        return replace(sundt, omega=max(sundt.omega, len(sundt.a)))
+
+    def recurrence(self) -> CountRecurrence | None:
+        """A recurrence of finite order for pₙ, if the law has one."""
+        own = self._recurrence()
+        if own is None or self.p0 is None:
+            return own
+        return replace(own, omega=max(own.omega, len(own.terms)))
+
+    def summands(self) -> tuple[Count, ...]:
+        """Independent counts that add up to this one."""
+        return (self,)
+
+    def to_table(self) -> dict[str, Any]:
+        return {"family": self.family, **super().to_table()}
+
+    def _modify(self, p0: Number | None) -> None:
+        """Take the `p0` argument. A constructor calls this last."""
+        if p0 is None:
+            return
+        if self._last() == 0:
+            raise InputError("the law has all its mass at 0, so p0 cannot change it", "p0")
+        self._record(p0=in_range(p0, "p0", "[0, 1]"))
+
+    def _modification(self, k: Field, z: Scalar, plain_value: Scalar) -> tuple[Scalar, Scalar]:
+        """The modified pgf at z, and the factor on everything but p₀."""
+        assert self.p0 is not None
+
+        def at_zero() -> Scalar:
+            return self._taylor(k, k.number(0), 1)[0]
+
+        (rest,) = k.sharpened(lambda: [self._total(k) - at_zero()])
+        scale = k.number(1 - self.p0) / rest
+        if k.is_zero(z):
+            return k.number(self.p0), scale
+        if k.is_zero(z - 1):
+            return k.number(1), scale
+        return k.number(self.p0) + scale * (plain_value - at_zero()), scale
+
+
+def ratio_terms(first: Scalar, ratios: list[Scalar]) -> list[Scalar]:
+    """first, first·r₀, first·r₀·r₁, …"""
+    terms = [first]
+    for ratio in ratios:
+        terms.append(terms[-1] * ratio)
+    return terms
+
+
+def as_count(value: object, key: str) -> Count:
+    """`value`, which must be a count law."""
+    if not isinstance(value, Count):
+        raise InputError(f"expected a count law such as Poisson(10); got {value!r:.40}", key)
+    return value

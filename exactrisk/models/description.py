@@ -1,0 +1,116 @@
+"""The base of every part of a model: frozen, comparable, and convertible to a model-file table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NoReturn
+
+from gmpy2 import mpq
+
+from exactrisk.arithmetic.exact import exact_text, to_rational
+from exactrisk.errors import InputError, located
+
+MASS_TOLERANCE = mpq(1, 10**9)
+"""How far a table's sum may lie from 1 and still be taken as it is."""
+
+
+class Description:
+    """The keywords of a subclass's constructor are its keys in a model file."""
+
+    _given: dict[str, Any]
+
+    def _record(self, **given: Any) -> None:
+        """Keep the checked arguments. Those that are not None make up the table."""
+        kept = {key: value for key, value in given.items() if value is not None}
+        self._derive(**given, _given={**self.__dict__.get("_given", {}), **kept})
+
+    def _derive(self, **attributes: Any) -> None:
+        """Keep values that follow from the arguments."""
+        self.__dict__.update(attributes)
+
+    def to_table(self) -> dict[str, Any]:
+        """The model-file table, with every number as exact text or a small integer."""
+        return {key.rstrip("_"): _plain(value) for key, value in self._given.items()}
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is frozen; build a new one")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is frozen; build a new one")
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, type(self))
+            and type(other) is type(self)
+            and (self._given == other._given)
+        )
+
+    def __hash__(self) -> int:
+        return hash((type(self), frozenset(map(_hashable, self._given.items()))))
+
+    def __repr__(self) -> str:
+        arguments = ", ".join(f"{key}={_short(value)}" for key, value in self._given.items())
+        return f"{type(self).__name__}({arguments})"
+
+
+def number_list(values: object, key: str) -> tuple[mpq, ...]:
+    """A list of exact numbers; an error names the position."""
+    items = item_list(values, key, "numbers")
+    numbers: list[mpq] = []
+    try:
+        for item in items:
+            numbers.append(to_rational(item))
+    except ValueError:
+        with located(f"{key}[{len(numbers)}]"):
+            raise
+    return tuple(numbers)
+
+
+def item_list(values: object, key: str, what: str) -> tuple[Any, ...]:
+    """A non-empty list."""
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"expected a list of {what}; got {type(values).__name__}", key)
+    items = tuple(values)
+    if not items:
+        raise InputError(f"the list of {what} is empty", key)
+    return items
+
+
+def one_of(**options: object) -> str:
+    """The name of the single option that is given."""
+    given = [key for key, value in options.items() if value is not None]
+    if len(given) != 1:
+        found = f"got {' and '.join(given)}" if given else "got none"
+        raise InputError(f"give exactly one of {', '.join(options)}; {found}")
+    return given[0]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Description):
+        return value.to_table()
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {exact_text(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, str):
+        return value
+    number = mpq(value)
+    return int(number) if number.denominator == 1 and abs(number) < 2**53 else exact_text(number)
+
+
+def _hashable(item: tuple[str, Any]) -> tuple[str, Any]:
+    key, value = item
+    return key, frozenset(value.items()) if isinstance(value, Mapping) else value
+
+
+def _short(value: Any) -> str:
+    if isinstance(value, tuple | Mapping) and len(value) > 12:
+        return f"<{len(value):,} entries>"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_short, value))}]"
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_short(k)}: {_short(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, Description | str):
+        return repr(value)
+    text = exact_text(mpq(value))
+    return repr(text) if "/" in text or "e" in text or len(text) > 16 else text

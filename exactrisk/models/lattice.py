@@ -1,0 +1,128 @@
+"""A severity once the step is known: masses on the points 0, 1, 2, …"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+
+from flint import arb, arb_poly
+from gmpy2 import mpq
+
+from exactrisk.arithmetic.balls import to_ball
+from exactrisk.arithmetic.exact import ONE, ZERO
+from exactrisk.arithmetic.fields import BALLS, Field, Scalar
+
+
+class Lattice(ABC):
+    """Non-negative masses f(0), f(1), … with a rational total."""
+
+    first: int
+    """The least point with mass."""
+    last: int | None
+    """The greatest point with mass; None if there is no such point."""
+    total: mpq = ONE
+    span: int = 1
+    """A common divisor of all the points with mass."""
+    is_rational: bool = True
+    finite_moments: int = 3
+    """How many of the first three moments are finite."""
+
+    def length(self, n: int) -> int:
+        """How many of the first `n` points lie within the support."""
+        return n if self.last is None else min(n, self.last + 1)
+
+    @abstractmethod
+    def rationals(self, n: int) -> list[mpq]:
+        """The first `length(n)` masses. Raises `NoExactFormError` unless `is_rational`."""
+
+    def masses(self, k: Field, n: int) -> list[Scalar]:
+        """The first `length(n)` masses, each with full relative accuracy; true zeros are exact."""
+        return list(map(k.number, self.rationals(n)))
+
+    @abstractmethod
+    def moments(self, k: Field, order: int) -> list[Scalar]:
+        """Σ jʳ f(j) for r = 0 … order, where order ≤ `finite_moments`."""
+
+    def pgf_bound(self, z: arb) -> arb:
+        """A ball whose upper end bounds Σ f(j) zʲ, for z ≥ 1; not finite if none is known."""
+        return arb.pos_inf() if self.last is None else self._polynomial(z)
+
+    def rational_pgf(self) -> tuple[list[mpq], list[mpq]] | None:
+        """Numerator and denominator of the pgf, where it is a rational function over ℚ."""
+        if self.last is None or not self.is_rational:
+            return None
+        return self.rationals(self.last + 1), [ONE]
+
+    def _polynomial(self, z: arb) -> arb:
+        assert self.last is not None
+        return arb_poly(self.masses(BALLS, self.last + 1))(z)
+
+
+class FiniteLattice(Lattice):
+    """Rational masses on finitely many points, stored without the gaps."""
+
+    last: int
+
+    def __init__(self, points: Mapping[int, mpq]) -> None:
+        self.points = {j: points[j] for j in sorted(points) if points[j]}
+        self.first = next(iter(self.points))
+        self.last = next(reversed(self.points))
+        self.span = math.gcd(*self.points) or 1
+        self.total = sum(self.points.values(), ZERO)
+
+    def rationals(self, n: int) -> list[mpq]:
+        return [self.points.get(j, ZERO) for j in range(self.length(n))]
+
+    def moments(self, k: Field, order: int) -> list[Scalar]:
+        sums = (sum((f * j**r for j, f in self.points.items()), ZERO) for r in range(1, order + 1))
+        return [k.number(self.total), *map(k.number, sums)]
+
+    def _polynomial(self, z: arb) -> arb:
+        if self.last < 16 * len(self.points):
+            return super()._polynomial(z)
+        return sum((to_ball(f) * z**j for j, f in self.points.items()), arb(0))
+
+    @cached_property
+    def _identity(self) -> tuple[tuple[int, mpq], ...]:
+        return tuple(self.points.items())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FiniteLattice) and self.points == other.points
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+
+class GeometricLattice(Lattice):
+    """f(j) = (1 − q) q^(j−1) on 1, 2, …, for 0 < q < 1."""
+
+    first = 1
+    last = None
+
+    def __init__(self, q: mpq) -> None:
+        self.q = q
+
+    def rationals(self, n: int) -> list[mpq]:
+        return [(1 - self.q) * self.q ** (j - 1) if j else ZERO for j in range(n)]
+
+    def masses(self, k: Field, n: int) -> list[Scalar]:
+        q, p = k.number(self.q), k.number(1 - self.q)
+        return [p * k.power(q, j - 1) if j else k.number(0) for j in range(n)]
+
+    def moments(self, k: Field, order: int) -> list[Scalar]:
+        q = self.q
+        eulerian = (ONE, ONE, 1 + q, 1 + 4 * q + q * q)
+        return [k.number(eulerian[r] / (1 - q) ** r) for r in range(order + 1)]
+
+    def pgf_bound(self, z: arb) -> arb:
+        rest = 1 - to_ball(self.q) * z
+        return to_ball(1 - self.q) * z / rest if rest > 0 else arb.pos_inf()
+
+    def rational_pgf(self) -> tuple[list[mpq], list[mpq]]:
+        return [ZERO, 1 - self.q], [ONE, -self.q]
+
+
+UNIT_CLAIM = FiniteLattice({1: ONE})
+"""Every claim is one step, so that the aggregate is the count itself."""

@@ -1,0 +1,162 @@
+"""Claim sizes that are given on the lattice."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+from gmpy2 import mpq
+
+from exactrisk import limits
+from exactrisk.arithmetic.exact import ZERO, Number, brief, in_range, to_rational
+from exactrisk.errors import InputError, located, suggestion
+from exactrisk.models.description import MASS_TOLERANCE, Description, number_list
+from exactrisk.models.lattice import UNIT_CLAIM, FiniteLattice, GeometricLattice, Lattice
+
+SEVERITY_FAMILIES: dict[str, type[Severity]] = {}
+"""Filled by `class Name(Severity, family="name")`."""
+
+_MASS_RULES = ("normalize", "as_given")
+
+
+class Severity(Description, ABC):
+    """The size of one claim, in money."""
+
+    family: ClassVar[str | None] = None
+
+    def __init_subclass__(cls, family: str | None = None) -> None:
+        if family is not None:
+            cls.family = family
+            SEVERITY_FAMILIES[family] = cls
+
+    @abstractmethod
+    def on_lattice(self, step: mpq) -> Lattice:
+        """The masses on multiples of `step`."""
+
+    def to_table(self) -> dict[str, Any]:
+        table = super().to_table()
+        return {"family": self.family, **table} if self.family else table
+
+
+class Pmf(Severity):
+    """A list, whose position k is the amount k·step, or a mapping from amount to probability."""
+
+    pmf: tuple[mpq, ...] | dict[mpq, mpq]
+    mass: str | None
+    total: mpq
+    """The sum as it was given."""
+
+    def __init__(
+        self, pmf: Iterable[Number] | Mapping[Any, Number], mass: str | None = None
+    ) -> None:
+        if mass is not None and mass not in _MASS_RULES:
+            raise InputError(f"unknown rule {mass!r}; {suggestion(str(mass), _MASS_RULES)}", "mass")
+        table = amount_table(pmf, "pmf") if hasattr(pmf, "items") else number_list(pmf, "pmf")
+        total = probability_total(table, "pmf")
+        if abs(total - 1) > MASS_TOLERANCE and mass is None:
+            raise InputError(
+                f"the probabilities sum to {brief(total)}, not 1; correct them, or set mass = "
+                '"normalize" to rescale them, or mass = "as_given" for a cut-off vector',
+                "pmf",
+            )
+        if total - 1 > MASS_TOLERANCE and mass == "as_given":
+            raise InputError(
+                f"the probabilities sum to {brief(total)}, and a cut-off vector cannot pass 1; "
+                'correct them, or set mass = "normalize"',
+                "pmf",
+            )
+        self._record(pmf=table, mass=mass)
+        self._derive(total=total)
+
+    def on_lattice(self, step: mpq) -> Lattice:
+        if isinstance(self.pmf, tuple):
+            points = dict(enumerate(self.pmf))
+        else:
+            points = {lattice_index(amount, step, "pmf"): f for amount, f in self.pmf.items()}
+        if self.mass == "normalize":
+            points = {j: f / self.total for j, f in points.items()}
+        return FiniteLattice(points)
+
+
+class GeometricSeverity(Severity, family="geometric"):
+    """P(j steps) = (1 − q) q^(j−1) for j = 1, 2, …"""
+
+    q: mpq
+
+    def __init__(self, q: Number) -> None:
+        self._record(q=in_range(q, "q", "[0, 1)"))
+
+    def on_lattice(self, step: mpq) -> Lattice:
+        return GeometricLattice(self.q) if self.q else UNIT_CLAIM
+
+
+class Uniform(Severity, family="uniform"):
+    """Equal mass on every lattice amount from `low` to `high`, both included."""
+
+    low: mpq
+    high: mpq
+
+    def __init__(self, low: Number, high: Number) -> None:
+        self._record(low=in_range(low, "low", "[0, inf)"), high=to_rational(high, "high"))
+        if self.high < self.low:
+            raise InputError(f"must be at least low = {brief(self.low)}", "high")
+
+    def on_lattice(self, step: mpq) -> Lattice:
+        low, high = lattice_index(self.low, step, "low"), lattice_index(self.high, step, "high")
+        with located("high"):
+            limits.require(high - low + 1, limits.POINTS, "the number of points with mass")
+        return FiniteLattice(dict.fromkeys(range(low, high + 1), mpq(1, high - low + 1)))
+
+
+def lattice_index(amount: mpq, step: mpq, key: str) -> int:
+    """The lattice point of an amount of money, which must be a multiple of `step`."""
+    index = amount / step
+    if index < 0:
+        raise InputError(f"the amount {brief(amount)} is negative; amounts start at 0", key)
+    if index.denominator != 1:
+        below = index // 1 * step
+        raise InputError(
+            f"the amount {brief(amount)} is not a multiple of step = {brief(step)}; use "
+            f"{brief(below)} or {brief(below + step)}, or a step that divides it",
+            key,
+        )
+    with located(key):
+        limits.require(int(index), limits.AMOUNT_STEPS, "the amount in steps", "raise the step")
+    return int(index)
+
+
+def amount_table(table: Any, key: str) -> dict[mpq, mpq]:
+    """A mapping with exact keys and values, in order of amount."""
+    if not hasattr(table, "items"):
+        raise InputError(f"expected a table keyed by amount; got {type(table).__name__}", key)
+    exact: dict[mpq, mpq] = {}
+    for given, value in table.items():
+        amount = to_rational(given, key)
+        if amount in exact:
+            raise InputError(f"the amount {brief(amount)} appears twice", key)
+        exact[amount] = to_rational(value, f"{key}.{brief(amount)}")
+    return dict(sorted(exact.items()))
+
+
+def probability_total(table: tuple[mpq, ...] | dict[mpq, mpq], key: str) -> mpq:
+    """The sum of a table of probabilities, none negative and not all zero."""
+    values = table if isinstance(table, tuple) else table.values()
+    if (least := min(values, default=ZERO)) < 0:
+        if isinstance(table, tuple):
+            place = f"{key}[{table.index(least)}]"
+        else:
+            place = f"{key}.{brief(next(a for a, f in table.items() if f == least))}"
+        raise InputError(f"must not be negative; got {brief(least)}", place)
+    total = sum(values, ZERO)
+    if total == 0:
+        raise InputError("has no mass at all", key)
+    return total
+
+
+def as_severity(severity: Severity | Iterable[Number] | Mapping[Any, Number]) -> Severity:
+    """A severity as it is, or a bare list or mapping as a `Pmf`."""
+    if isinstance(severity, Severity):
+        return severity
+    with located("severity"):
+        return Pmf(severity)

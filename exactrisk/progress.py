@@ -1,0 +1,28 @@
+"""Long loops report how far they are; whoever wants to show it listens."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[str, int, int], None]
+
+_listener: ContextVar[Listener | None] = ContextVar("exactrisk_progress", default=None)
+
+
+def report(task: str, done: int, total: int) -> None:
+    """Say that `done` of `total` units of `task` are finished."""
+    listener = _listener.get()
+    if listener is not None:
+        listener(task, done, total)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Send this thread's reports to `listener`."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

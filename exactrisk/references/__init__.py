@@ -1,0 +1,1 @@
+"""Certified distributions and risk measures."""

@@ -1,0 +1,38 @@
+"""What every result of a public function can do."""
+
+from __future__ import annotations
+
+import json
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+class Result(ABC):
+    """A frozen, picklable answer with table, JSON, plot and notebook views."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, as `--format json` prints it."""
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """The main table."""
+
+    def to_json(self) -> str:
+        """The text that `--format json` prints."""
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def plot(self) -> Figure:
+        """A Matplotlib figure of the result."""
+        from exactrisk.render.views import figure
+
+        return figure(self)
+
+    def _repr_html_(self) -> str:
+        from exactrisk.render.views import notebook
+
+        return notebook(self)
