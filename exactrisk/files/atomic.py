@@ -1,0 +1,87 @@
+"""Writing a file so that a failure at any moment leaves the old one whole."""
+
+from __future__ import annotations
+
+import io
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO, TextIO, TypeAlias
+
+from exactrisk.errors import InputError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+
+@contextmanager
+def atomic_bytes(path: FilePath) -> Iterator[BinaryIO]:
+    """A stream whose bytes take the place of `path` only if the block ends without an error."""
+    require_writable(path)
+    try:
+        if _is_device(Path(path)):
+            with Path(path).open("wb") as stream:
+                yield stream
+        else:
+            # Resolving writes through a link, as a plain `open` would.
+            with _replacing(Path(path).resolve()) as stream:
+                yield stream
+    except OSError as error:
+        raise _refusal(path, error.strerror or str(error)) from error
+
+
+@contextmanager
+def atomic_text(path: FilePath) -> Iterator[TextIO]:
+    """`atomic_bytes` for text: UTF-8, and line ends as written, on every system."""
+    with atomic_bytes(path) as raw:
+        stream = io.TextIOWrapper(raw, encoding="utf-8", newline="")
+        try:
+            yield stream
+            stream.flush()
+        finally:
+            with suppress(OSError):
+                stream.detach()
+
+
+def require_writable(path: FilePath) -> None:
+    """Refuse a path that plainly cannot be written, before any work is spent on its contents."""
+    target = Path(path)
+    try:
+        if target.is_dir():
+            raise _refusal(path, "it is a folder; give the name of a file")
+        if not target.parent.is_dir():
+            raise _refusal(path, f"the folder {target.parent} does not exist; create it first")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise _refusal(path, "it is read-only; change its permissions or choose another name")
+        if not _is_device(target) and not os.access(target.resolve().parent, os.W_OK):
+            raise _refusal(path, "its folder is read-only; choose another folder")
+    except OSError as error:
+        raise _refusal(path, error.strerror or str(error)) from error
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.part")
+    try:
+        with draft.open("xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except BaseException:
+        with suppress(OSError):
+            draft.unlink()
+        raise
+
+
+def _is_device(path: Path) -> bool:
+    """A pipe or a terminal has no old contents to keep, and must not be replaced by a file."""
+    return path.exists() and not path.is_file()
+
+
+def _refusal(path: FilePath, reason: str) -> InputError:
+    return InputError(f"cannot be written: {reason}", file=os.fspath(path))
