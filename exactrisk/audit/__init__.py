@@ -1,0 +1,1 @@
+"""Error measures, the harness that runs recursions against references, diagnosis and sweeps."""

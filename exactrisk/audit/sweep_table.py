@@ -1,0 +1,83 @@
+"""The result of `sweep`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from exactrisk.arithmetic.exact import to_rational
+from exactrisk.errors import ExactRiskError
+from exactrisk.models.model import Model
+from exactrisk.results import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = {
+    "method": "string",
+    "arith": "string",
+    "passed": "boolean",
+    "max_rel_error": "string",
+    "correct_digits": "float64",
+    "measured_digits_lost": "float64",
+    "digits_lost": "float64",
+    "class": "string",
+    "cause": "string",
+    "money": "string",
+    "first_bad_x": "float64",
+    "worst_x": "float64",
+    "negatives": "Int64",
+    "points": "Int64",
+    "error": "string",
+}
+"""What a row holds after the varied keys, with its pandas type."""
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Sweep(Result):
+    """`validate` over a grid: one row for each point, method and format."""
+
+    model: Model
+    axes: tuple[tuple[str, tuple[str, ...]], ...]
+    """Each varied key with its values, as exact text."""
+    rows: tuple[Row, ...]
+    """In grid order, the last key fastest: the varied keys as text, then `COLUMNS`."""
+    resumed: int = 0
+    """How many grid points came from an earlier run."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.model.name,
+            "vary": {key: list(values) for key, values in self.axes},
+            "rows": [dict(row) for row in self.rows],
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """The tidy table. A key whose values are all numbers becomes a column of floats."""
+        import pandas as pd
+
+        columns = {}
+        for key, values in self.axes:
+            doubles = _doubles(values)
+            cells = [doubles.get(row[key], row[key]) for row in self.rows]
+            columns[key] = pd.Series(cells, dtype="float64" if doubles else "string")
+        for name, kind in COLUMNS.items():
+            cells = [row[name] for row in self.rows]
+            columns[name] = pd.Series(cells, dtype=object).astype(pd.api.types.pandas_dtype(kind))
+        return pd.DataFrame(columns)
+
+    def __repr__(self) -> str:
+        shape = " × ".join(f"{len(values)} {key}" for key, values in self.axes)
+        passing = sum(bool(row["passed"]) for row in self.rows)
+        return f"<Sweep over {shape}: {passing} of {len(self.rows)} rows pass>"
+
+
+def _doubles(values: tuple[str, ...]) -> dict[str, float]:
+    """The values as floats, if they are all numbers that doubles keep apart."""
+    try:
+        doubles = {value: float(to_rational(value)) for value in values}
+    except (ExactRiskError, OverflowError):
+        return {}
+    return doubles if len(set(doubles.values())) == len(doubles) else {}
