@@ -1,0 +1,54 @@
+"""The solution of a user's recurrence, for its initial values exactly as typed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from flint import arb
+from gmpy2 import mpq
+
+from exactrisk import limits, progress
+from exactrisk.arithmetic.balls import to_ball
+from exactrisk.arithmetic.exact import bit_size
+from exactrisk.models.recurrence import Recurrence
+
+RECURRENCE_TERMS = 50_000_000
+"""Points times non-zero coefficients."""
+
+
+def exact_solution(model: Recurrence, points: int) -> list[mpq]:
+    """g(0) … g(points − 1) as rationals."""
+    values, size = [], 0
+    for x, value in enumerate(_solve(model, points, mpq)):
+        values.append(value)
+        size += bit_size(value)
+        if x % 256 == 255:
+            # Sizes grow at least in proportion to x, so the refusal comes long before the cost.
+            expected = size * points // (x + 1)
+            limits.require(
+                expected, limits.EXACT_BITS, "the size in bits of the exact values", "lower upto"
+            )
+    return values
+
+
+def ball_solution(model: Recurrence, points: int) -> list[arb]:
+    """Balls around g(0) … g(points − 1), at the working precision.
+
+    They widen wherever terms cancel, and a zero that comes from cancellation is not exact.
+    """
+    return list(_solve(model, points, to_ball))
+
+
+def _solve(model: Recurrence, points: int, number: Callable[[mpq], Any]) -> Iterator[Any]:
+    model.require_defined(points)
+    terms = [(j, weight) for j, weight in enumerate(model.weights, 1) if weight]
+    limits.require(points * len(terms), RECURRENCE_TERMS, "the number of terms", "lower upto")
+    g = [number(value) for value in model.initial[:points]]
+    yield from g
+    for x in range(len(g), points):
+        if x % 4096 == 0:
+            progress.report("reference", x, points)
+        products = (number(weight(x)) * g[x - j] for j, weight in terms if j <= x)
+        g.append(sum(products, number(model.source(x))))
+        yield g[-1]

@@ -1,0 +1,1 @@
+"""Recurrences, characteristic roots, classes and error amplification."""
