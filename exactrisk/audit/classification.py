@@ -1,0 +1,133 @@
+"""What `classify` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from exactrisk.arithmetic.exact import exact_text
+from exactrisk.models.model import Model
+from exactrisk.results import Result
+from exactrisk.stability.roots import Root
+from exactrisk.stability.verdict import Basis, StabilityClass
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far a float format is predicted to keep the digits asked for, underflow aside."""
+
+    arith: str
+    last_x: mpq | None
+    """In money; None if it keeps them nowhere."""
+    whole_range: bool
+
+
+@dataclass(frozen=True)
+class Cure:
+    """A way to lose fewer digits."""
+
+    advice: str
+    """One or two sentences."""
+    method: str | None = None
+    """What to pass as `method`; None if the advice is more precision."""
+    direction: str | None = None
+    """forward, backward, two-sided or outward, where the cure is a direction."""
+    x: mpq | None = None
+    """In money: where the two sides meet, or the critical starting point."""
+    digits_lost: float | None = None
+    """Predicted, for that method on the same range."""
+
+
+@dataclass(frozen=True, repr=False)
+class Classification(Result):
+    """The asymptotic class of a method on a model, and the digits that it loses on a range."""
+
+    model: Model
+    method: str
+    points: int
+    keep: int
+    stability_class: StabilityClass
+    basis: Basis
+    reason: str
+    polynomial: str | None = None
+    """The characteristic polynomial in z, exact and monic; None if `notes` say why not."""
+    roots: tuple[Root, ...] = ()
+    """By falling modulus. Every digit is proven."""
+    growths: tuple[str, ...] = ()
+    """Where the roots do not tell the solutions apart: how each grows, fastest first."""
+    tail_index: Decimal | None = None
+    """lim sup |g(x)|^(1/x) per step for the wanted solution; None for finite support or unknown."""
+    digits_lost: float | None = None
+    """log₁₀ of the largest magnification of a unit rounding error on the range. Estimated."""
+    worst_x: mpq | None = None
+    curve: tuple[float | None, ...] = ()
+    """Digits lost at each lattice point; None where the true value is 0."""
+    reaches: tuple[Reach, ...] = ()
+    bits_needed: int | None = None
+    """Significand bits that keep `keep` digits wherever the true value is not 0."""
+    confirmed_error: Decimal | None = None
+    """The worst relative error of a run at `bits_needed`; None if no run could be made."""
+    bound: str | None = None
+    """The proven bound on the relative error, where no term is negative. A sentence."""
+    cures: tuple[Cure, ...] = ()
+    """Best first; empty if float64 keeps `keep` digits as it is."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def upto(self) -> mpq:
+        """The end of the range, in money."""
+        return (self.points - 1) * self.model.step
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "class": self.stability_class.value,
+            "basis": self.basis.value,
+            "reason": self.reason,
+            "polynomial": self.polynomial,
+            "roots": [root.to_dict() for root in self.roots],
+            "growths": list(self.growths),
+            "tail_index": _text(self.tail_index),
+            "upto": _money(self.upto),
+            "digits_lost": self.digits_lost,
+            "worst_x": _money(self.worst_x),
+            "keep": self.keep,
+            "reaches": [
+                {"arith": r.arith, "last_x": _money(r.last_x), "whole_range": r.whole_range}
+                for r in self.reaches
+            ],
+            "bits_needed": self.bits_needed,
+            "confirmed_error": _text(self.confirmed_error),
+            "bound": self.bound,
+            "cures": [{**vars(cure), "x": _money(cure.x)} for cure in self.cures],
+            "notes": list(self.notes),
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """The digits lost at each x."""
+        import pandas as pd
+
+        step = self.model.step
+        x = [int(i * step) if step.denominator == 1 else float(i * step) for i in range(self.points)]
+        lost = pd.Series(self.curve or [None] * self.points, dtype="float64")
+        return pd.DataFrame({"x": x, "digits_lost": lost})
+
+    def __repr__(self) -> str:
+        lost = "" if self.digits_lost is None else f", {self.digits_lost:.1f} digits lost"
+        return f"<Classification {self.method}: {self.stability_class.value}{lost}>"
+
+
+def _text(number: Decimal | None) -> str | None:
+    return None if number is None else format(number, "e" if number else "f").replace("e+", "e")
+
+
+def _money(amount: mpq | None) -> int | str | None:
+    if amount is None:
+        return None
+    return int(amount) if amount.denominator == 1 else exact_text(amount)
