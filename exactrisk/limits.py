@@ -10,6 +10,8 @@ DIGITS = 10_000
 WORKING_BITS = 1 << 22
 TABLE_BITS = 1 << 33
 """Points times working precision, in one ball computation."""
+PRODUCT_BITS = 1 << 29
+"""The same, where long polynomials are multiplied, which takes far more memory."""
 EXACT_BITS = 1 << 31
 """Estimated size of all the rationals of one exact result."""
 COMPOSITION_POINTS = 50_000

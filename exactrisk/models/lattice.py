@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import cast
 
 from flint import arb, arb_poly
 from gmpy2 import mpq
@@ -41,23 +42,27 @@ class Lattice(ABC):
         """The first `length(n)` masses, each with full relative accuracy; true zeros are exact."""
         return list(map(k.number, self.rationals(n)))
 
+    def reduced_masses(self, k: Field, n: int) -> list[Scalar]:
+        """f(0), f(span), f(2·span), …: at most `n` of them."""
+        return self.masses(k, (n - 1) * self.span + 1)[:: self.span]
+
     @abstractmethod
     def moments(self, k: Field, order: int) -> list[Scalar]:
         """Σ jʳ f(j) for r = 0 … order, where order ≤ `finite_moments`."""
 
     def pgf_bound(self, z: arb) -> arb:
         """A ball whose upper end bounds Σ f(j) zʲ, for z ≥ 1; not finite if none is known."""
-        return arb.pos_inf() if self.last is None else self._polynomial(z)
+        return arb.pos_inf() if self.last is None else z**self.last * to_ball(self.total)
+
+    def pgf_bounder(self) -> Callable[[arb], arb]:
+        """`pgf_bound`, or something sharper, prepared for many calls."""
+        return self.pgf_bound
 
     def rational_pgf(self) -> tuple[list[mpq], list[mpq]] | None:
         """Numerator and denominator of the pgf, where it is a rational function over ℚ."""
         if self.last is None or not self.is_rational:
             return None
         return self.rationals(self.last + 1), [ONE]
-
-    def _polynomial(self, z: arb) -> arb:
-        assert self.last is not None
-        return arb_poly(self.masses(BALLS, self.last + 1))(z)
 
 
 class FiniteLattice(Lattice):
@@ -79,10 +84,18 @@ class FiniteLattice(Lattice):
         sums = (sum((f * j**r for j, f in self.points.items()), ZERO) for r in range(1, order + 1))
         return [k.number(self.total), *map(k.number, sums)]
 
-    def _polynomial(self, z: arb) -> arb:
+    def reduced_masses(self, k: Field, n: int) -> list[Scalar]:
+        end = self.length((n - 1) * self.span + 1)
+        return [k.number(self.points.get(j, ZERO)) for j in range(0, end, self.span)]
+
+    def pgf_bound(self, z: arb) -> arb:
+        return self.pgf_bounder()(z)
+
+    def pgf_bounder(self) -> Callable[[arb], arb]:
         if self.last < 16 * len(self.points):
-            return super()._polynomial(z)
-        return sum((to_ball(f) * z**j for j, f in self.points.items()), arb(0))
+            return cast("Callable[[arb], arb]", arb_poly(self.masses(BALLS, self.last + 1)))
+        masses = {j: to_ball(f) for j, f in self.points.items()}
+        return lambda z: sum((f * z**j for j, f in masses.items()), arb(0))
 
     @cached_property
     def _identity(self) -> tuple[tuple[int, mpq], ...]:

@@ -1,0 +1,39 @@
+"""`reference`: proven values of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from exactrisk.arithmetic.exact import Number
+from exactrisk.files.atomic import FilePath
+from exactrisk.files.loading import ModelSource, load
+from exactrisk.files.reference_writer import check_reference_path, write_reference
+from exactrisk.references.columns import resolve_columns
+from exactrisk.references.extent import resolve_points
+from exactrisk.references.table import Reference, resolve_digits, tabulate
+
+
+def reference(
+    model: ModelSource,
+    *,
+    upto: Number | None = None,
+    digits: int = 30,
+    columns: str | Iterable[str] | None = None,
+    exact: bool = False,
+    float64: bool = False,
+    output: FilePath | None = None,
+) -> Reference:
+    """The model's true values on 0 … `upto`, correctly rounded to `digits` significant digits.
+
+    `columns` chooses among pmf, cdf, sf (the default three) and stop_loss. `exact` gives the
+    rationals themselves, and `float64` the nearest doubles. `output` also stores the table as a
+    reference file, CSV or JSON by its extension.
+    """
+    loaded = load(model)
+    names, digits = resolve_columns(loaded, columns), resolve_digits(digits)
+    if output is not None:
+        check_reference_path(output)
+    table = tabulate(loaded, resolve_points(loaded, upto), digits, names, exact, float64)
+    if output is not None:
+        write_reference(table, output)
+    return table

@@ -1,0 +1,89 @@
+"""Chernoff's bound: Σ_{x ≥ n} g(x) ≤ G(z)/zⁿ for every z ≥ 1, since no g(x) is negative.
+
+Floats only choose z. Whatever they choose, the bound is then evaluated in balls.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from flint import arb
+
+from exactrisk.arithmetic.balls import precision, to_ball
+from exactrisk.arithmetic.fields import BALLS
+from exactrisk.errors import LimitError
+from exactrisk.models.model import Distribution
+
+_BITS = 96
+_LOG_TILT_RANGE = (-38.0, 15.0)
+_SEARCH_STEPS = 22
+
+
+class Chernoff:
+    """Tail bounds of one model. A tilt is log z."""
+
+    def __init__(self, model: Distribution) -> None:
+        self._components = [part for part in model.components if part.last != 0]
+        self._usable = all(
+            part.count.signs_proven and part.count.radius != 1 for part in self._components
+        )
+        lattices = {id(part.lattice): part.lattice for part in self._components}
+        with precision(_BITS):
+            self._claims = {key: lattice.pgf_bounder() for key, lattice in lattices.items()}
+
+    def log_tail(self, n: int) -> float:
+        """About the logarithm of the best bound on the mass at n and beyond."""
+        return self._minimise(lambda tilt, log_pgf: log_pgf - n * tilt)[1]
+
+    def reach(self, log_tail: float) -> tuple[int, float] | None:
+        """About the least n whose bound is below exp(log_tail), with the tilt that gives it."""
+        tilt, n = self._minimise(lambda tilt, log_pgf: (log_pgf - log_tail) / tilt)
+        return (max(1, math.ceil(n) + 1), tilt) if math.isfinite(n) else None
+
+    def tails(self, n: int, tilt: float) -> tuple[arb, arb]:
+        """Balls around Σ_{x ≥ n} g(x) and Σ_{x ≥ n} (x − n + 1)·g(x)."""
+        with precision(_BITS):
+            z = arb(tilt).exp()
+            mass = self._pgf(z) / z**n
+            # (j + 1)/zʲ ≤ 1 + 1/z + … + 1/zʲ < z/(z − 1)
+            return arb(0).union(mass), arb(0).union(mass * z / (z - 1))
+
+    def _pgf(self, z: arb) -> arb:
+        """An upper bound on G(z): a pgf rises, so it is taken at the upper end of each ball."""
+        claims = {key: bound(z) for key, bound in self._claims.items()}
+        total = arb(1)
+        for part in self._components:
+            claim, radius = claims[id(part.lattice)], part.count.radius
+            if not claim.is_finite() or not (radius is None or claim < to_ball(radius)):
+                return arb.pos_inf()
+            total *= part.count.pgf(BALLS, claim.upper())
+        return total
+
+    def _minimise(self, objective: Callable[[float, float], float]) -> tuple[float, float]:
+        """Golden-section search over the logarithm of the tilt."""
+
+        def at(log_tilt: float) -> tuple[float, float]:
+            tilt = math.exp(log_tilt)
+            try:
+                value = self._pgf(arb(tilt).exp())
+            except LimitError:
+                return math.inf, tilt
+            if not value.is_finite() or value.rel_accuracy_bits() < 4:
+                return math.inf, tilt
+            return objective(tilt, float(value.log())), tilt
+
+        if not self._usable:
+            return 0.0, math.inf
+        ratio, (low, high) = (math.sqrt(5) - 1) / 2, _LOG_TILT_RANGE
+        with precision(_BITS):
+            left, right = at(high - ratio * (high - low)), at(low + ratio * (high - low))
+            for _ in range(_SEARCH_STEPS):
+                if left[0] <= right[0]:
+                    high, right = math.log(right[1]), left
+                    left = at(high - ratio * (high - low))
+                else:
+                    low, left = math.log(left[1]), right
+                    right = at(low + ratio * (high - low))
+        value, tilt = min(left, right)
+        return tilt, value

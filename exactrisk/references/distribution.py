@@ -1,0 +1,76 @@
+"""The pmf of a whole model, from its components, in either backend."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from flint import arb_poly
+
+from exactrisk import limits
+from exactrisk.arithmetic.balls import working_bits
+from exactrisk.arithmetic.symbolic import Real
+from exactrisk.errors import NotApplicableError
+from exactrisk.models.model import Component, Distribution
+from exactrisk.models.routes import Series
+from exactrisk.references.ball_routes import SHORT, BallRoutes
+from exactrisk.references.exact_routes import ExactRoutes
+
+_Backend = Callable[[int], BallRoutes] | Callable[[int], ExactRoutes]
+
+
+def ball_pmf(model: Distribution, points: int) -> arb_poly:
+    """g(0) … g(points − 1) at the working precision. Coefficients past its length are 0."""
+    require_affordable(model, points, working_bits())
+    return _pmf(model, points, BallRoutes)
+
+
+def exact_pmf(model: Distribution, points: int) -> list[Real]:
+    """g(0) … g(points − 1), exactly."""
+    limits.require(points, limits.POINTS // 10, "the number of points of an exact result")
+    return ExactRoutes(points).values(_pmf(model, points, ExactRoutes))
+
+
+def require_affordable(model: Distribution, points: int, bits: int) -> None:
+    """Refuse a range that would not fit in memory, before any of it is computed."""
+    advice = "lower --upto or --digits, or raise the step"
+    limits.require(points, limits.POINTS, "the number of points", "lower --upto or raise the step")
+    limits.require(points * bits, limits.TABLE_BITS, "points times working bits", advice)
+    first, *others = model.components
+    length = min(points, points if model.last is None else model.last + 1)
+    if others or first.lattice.length(points) > SHORT * first.lattice.span:
+        what = "points times working bits, for a long severity or a sum"
+        limits.require(length * bits, limits.PRODUCT_BITS, what, advice)
+
+
+def _pmf(model: Distribution, points: int, backend: _Backend) -> Series:
+    by_span: dict[int, list[Component]] = {}
+    for component in model.components:
+        by_span.setdefault(component.lattice.span, []).append(component)
+    common = math.gcd(*by_span)
+    routes = backend((points - 1) // common + 1)
+    # Components that share a coarser lattice are computed and multiplied on it.
+    factors = [
+        routes.spread(_on_span(group, backend((points - 1) // span + 1)), span // common)
+        for span, group in by_span.items()
+    ]
+    return routes.spread(routes.product(factors), common)
+
+
+def _on_span(components: list[Component], routes: BallRoutes | ExactRoutes) -> Series:
+    severities: dict[int, Series] = {}
+    factors = []
+    for component in components:
+        count, lattice = component.count, component.lattice
+        if id(lattice) not in severities:
+            severities[id(lattice)] = routes.severity(lattice)
+        if lattice.first == 0 and lattice.total > 1 and count.radius is not None:
+            _require_finite(component)
+        factors.append(count.compose(routes, severities[id(lattice)]))
+    return routes.product(factors)
+
+
+def _require_finite(component: Component) -> None:
+    at_zero = component.lattice.rationals(1)[0]
+    if at_zero >= component.count.radius:
+        raise NotApplicableError("the severity's mass at 0 is too far above 1 for this count")

@@ -1,0 +1,29 @@
+"""The total mass of a model, which is 1 unless a table was taken as given."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from exactrisk.arithmetic.balls import precision
+from exactrisk.arithmetic.fields import BALLS, EXACT
+from exactrisk.arithmetic.rounding import round_ball, round_rational, to_text
+from exactrisk.errors import LimitError, NotApplicableError, UnprovenError
+from exactrisk.models.model import Distribution
+from exactrisk.references.moments import raw_moments
+
+
+def total_mass(model: Distribution, digits: int) -> str:
+    """Correctly rounded text; "1" where that is exact, "undecided" where it may be infinite."""
+    for part in model.components:
+        radius = part.count.radius
+        if part.lattice.total > 1 and radius is not None and part.lattice.total >= radius:
+            return "undecided"
+    with suppress(NotApplicableError, LimitError):
+        if (rational := raw_moments(EXACT, model, 0)[0].rational) is not None:
+            return "1" if rational == 1 else to_text(round_rational(rational, digits))
+    for bits in (4 * digits + 64, 16 * digits + 1024):
+        with precision(bits):
+            rounded = round_ball(raw_moments(BALLS, model, 0)[0], digits)
+        if rounded is not None:
+            return to_text(rounded)
+    raise UnprovenError("the total mass lies on a rounding boundary; try other --digits")

@@ -1,0 +1,61 @@
+"""Moments of the aggregate, as sums over its pmf, whatever the total mass."""
+
+from __future__ import annotations
+
+from functools import reduce
+from math import comb
+
+from exactrisk.arithmetic.exact import brief
+from exactrisk.arithmetic.fields import Field, Scalar
+from exactrisk.errors import NotApplicableError
+from exactrisk.models.model import Component, Distribution
+
+
+def finite_moments(model: Distribution) -> int:
+    """How many of the first three moments are finite."""
+    return min(map(_finite_moments, model.components))
+
+
+def raw_moments(k: Field, model: Distribution, order: int) -> list[Scalar]:
+    """Σ xʳ g(x) in steps, for r = 0 … order, where order ≤ `finite_moments(model)`."""
+
+    def add(left: list[Scalar], right: list[Scalar]) -> list[Scalar]:
+        return [
+            sum((left[j] * right[r - j] * comb(r, j) for j in range(r + 1)), k.number(0))
+            for r in range(order + 1)
+        ]
+
+    claims: dict[int, list[Scalar]] = {}
+    return reduce(add, (_compound(k, part, order, claims) for part in model.components))
+
+
+def _finite_moments(component: Component) -> int:
+    if component.last is not None:
+        return 3
+    # A severity that loses mass damps the count's tail geometrically.
+    counted = 3 if component.lattice.total < 1 else component.count.finite_moments
+    return min(counted, component.lattice.finite_moments)
+
+
+def _compound(
+    k: Field, component: Component, order: int, claims: dict[int, list[Scalar]]
+) -> list[Scalar]:
+    """Faà di Bruno's formula for P(M(t)), where M generates the severity's moments."""
+    count, lattice = component.count, component.lattice
+    if lattice.total > 1 and count.radius is not None and lattice.total >= count.radius:
+        raise NotApplicableError(
+            f"the severity sums to {brief(lattice.total)}, and with this count the total mass is "
+            'then not finite; set mass = "normalize"'
+        )
+    total = k.number(lattice.total)
+    if order == 0 or component.last == 0:
+        return [count.pgf(k, total), *[k.number(0)] * order]
+    if id(lattice) not in claims:
+        claims[id(lattice)] = lattice.moments(k, order)
+    c, m = count.taylor(k, total, order + 1), claims[id(lattice)]
+    moments = [c[0], c[1] * m[1]]
+    if order >= 2:
+        moments.append(c[1] * m[2] + 2 * c[2] * m[1] * m[1])
+    if order >= 3:
+        moments.append(c[1] * m[3] + 6 * c[2] * m[1] * m[2] + 6 * c[3] * m[1] * m[1] * m[1])
+    return moments
