@@ -1,0 +1,1 @@
+"""Continuous claim sizes, their policy terms, and their discretisation."""

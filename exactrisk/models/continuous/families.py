@@ -1,0 +1,179 @@
+"""The continuous severities as a model states them: a law, policy terms and a discretisation."""
+
+from __future__ import annotations
+
+from gmpy2 import mpq
+
+from exactrisk import limits
+from exactrisk.arithmetic.exact import ONE, Number, in_range
+from exactrisk.errors import InputError, located, suggestion
+from exactrisk.models.continuous import laws
+from exactrisk.models.continuous.lattices import METHODS, discretise
+from exactrisk.models.continuous.law import Law
+from exactrisk.models.description import one_of
+from exactrisk.models.lattice import Lattice
+from exactrisk.models.severity import Severity
+
+GREATEST_SHAPE = 100_000
+"""For a shape, sigma or |mu|; beyond it one special-function value can take seconds."""
+
+
+class Continuous(Severity):
+    """The payment min(max(Y − deductible, 0), limit) on a loss Y, put on the lattice by `method`.
+
+    The methods mean what they mean in R's actuar: `rounding` moves a payment to the nearest point,
+    `lower` up (so its cdf lies below the true one), `upper` down, and `unbiased` splits it between
+    its two neighbours so as to keep the mean.
+    """
+
+    law: Law
+    method: str
+    deductible: mpq
+    limit: mpq | None
+
+    def _cover(self, law: Law, method: str, deductible: Number, limit: Number | None) -> None:
+        """Take the arguments that all families share. A constructor calls this last."""
+        name = method.lower() if isinstance(method, str) else repr(method)
+        if name not in METHODS:
+            raise InputError(f"unknown method {method!r}; {suggestion(name, METHODS)}", "method")
+        retained = in_range(deductible, "deductible", "[0, inf)")
+        self._record(
+            method=name,
+            deductible=retained or None,
+            limit=None if limit is None else in_range(limit, "limit", "(0, inf)"),
+        )
+        self._derive(law=law, deductible=retained)
+
+    def _scale(self, rate: Number | None, scale: Number | None) -> mpq:
+        key = one_of(rate=rate, scale=scale)
+        value = in_range(scale if rate is None else rate, key, "(0, inf)")
+        self._record(**{key: value})
+        return value if rate is None else 1 / value
+
+    def on_lattice(self, step: mpq) -> Lattice:
+        if self.limit is not None:
+            with located("limit"):
+                steps = int(self.limit / step)
+                limits.require(steps, limits.AMOUNT_STEPS, "the limit in steps", "raise the step")
+        return discretise(self.law, step, self.deductible, self.limit, self.method)
+
+
+def _shape(value: Number, key: str = "shape", interval: str = "(0, inf)") -> mpq:
+    number = in_range(value, key, interval)
+    with located(key):
+        limits.require(int(abs(number)), GREATEST_SHAPE, "the value")
+    return number
+
+
+class Exponential(Continuous, family="exponential"):
+    """S(y) = exp(−rate·y). Give `rate`, or `scale` = 1/rate."""
+
+    def __init__(
+        self,
+        rate: Number | None = None,
+        *,
+        scale: Number | None = None,
+        method: str = "rounding",
+        deductible: Number = 0,
+        limit: Number | None = None,
+    ) -> None:
+        law = laws.ExponentialLoss(ONE, self._scale(rate, scale))
+        self._cover(law, method, deductible, limit)
+
+
+class Gamma(Continuous, family="gamma"):
+    """Density ∝ y^(shape−1) exp(−rate·y). Give `rate`, or `scale` = 1/rate."""
+
+    shape: mpq
+
+    def __init__(
+        self,
+        shape: Number,
+        rate: Number | None = None,
+        *,
+        scale: Number | None = None,
+        method: str = "rounding",
+        deductible: Number = 0,
+        limit: Number | None = None,
+    ) -> None:
+        self._record(shape=_shape(shape))
+        law = laws.GammaLoss(self.shape, self._scale(rate, scale))
+        self._cover(law, method, deductible, limit)
+
+
+class Lognormal(Continuous, family="lognormal"):
+    """log Y is normal with mean `mu` and standard deviation `sigma`."""
+
+    mu: mpq
+    sigma: mpq
+
+    def __init__(
+        self,
+        mu: Number,
+        sigma: Number,
+        *,
+        method: str = "rounding",
+        deductible: Number = 0,
+        limit: Number | None = None,
+    ) -> None:
+        self._record(mu=_shape(mu, "mu", "(-inf, inf)"), sigma=_shape(sigma, "sigma"))
+        law = laws.LognormalLoss(self.mu, self.sigma)
+        self._cover(law, method, deductible, limit)
+
+
+class Pareto(Continuous, family="pareto"):
+    """S(y) = (scale/(scale + y))^shape for y ≥ 0, as in actuar; also called Lomax."""
+
+    shape: mpq
+    scale: mpq
+
+    def __init__(
+        self,
+        shape: Number,
+        scale: Number,
+        *,
+        method: str = "rounding",
+        deductible: Number = 0,
+        limit: Number | None = None,
+    ) -> None:
+        self._record(shape=_shape(shape), scale=in_range(scale, "scale", "(0, inf)"))
+        law = laws.ParetoLoss(self.shape, self.scale)
+        self._cover(law, method, deductible, limit)
+
+
+class Weibull(Continuous, family="weibull"):
+    """S(y) = exp(−(y/scale)^shape)."""
+
+    shape: mpq
+    scale: mpq
+
+    def __init__(
+        self,
+        shape: Number,
+        scale: Number,
+        *,
+        method: str = "rounding",
+        deductible: Number = 0,
+        limit: Number | None = None,
+    ) -> None:
+        self._record(shape=_shape(shape), scale=in_range(scale, "scale", "(0, inf)"))
+        law = laws.WeibullLoss(self.shape, self.scale)
+        self._cover(law, method, deductible, limit)
+
+
+class Levy(Continuous, family="levy"):
+    """F(y) = erfc(√(scale/2y)): the stable law of index 1/2, whose mean is infinite."""
+
+    scale: mpq
+
+    def __init__(
+        self,
+        scale: Number,
+        *,
+        method: str = "rounding",
+        deductible: Number = 0,
+        limit: Number | None = None,
+    ) -> None:
+        self._record(scale=in_range(scale, "scale", "(0, inf)"))
+        law = laws.LevyLoss(self.scale)
+        self._cover(law, method, deductible, limit)

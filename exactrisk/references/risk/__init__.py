@@ -1,0 +1,1 @@
+"""Proven risk measures: moments, quantiles, and tail premiums."""

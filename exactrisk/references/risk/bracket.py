@@ -1,0 +1,74 @@
+"""Proven bounds on the continuous model that a lattice stands in for.
+
+The method `upper` moves every payment down and `lower` moves it up. With the same counts and the
+same losses, the continuous total lies between the two lattice totals in every outcome, and so do
+its cdf and its quantiles.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import partial
+
+from flint import arb
+from gmpy2 import mpq
+
+from exactrisk.arithmetic.balls import precision
+from exactrisk.arithmetic.rounding import to_decimal
+from exactrisk.models.continuous.lattices import ContinuousLattice
+from exactrisk.models.lattice import Lattice
+from exactrisk.models.model import Distribution
+from exactrisk.references.mass import total_mass
+from exactrisk.references.risk.figures import INFINITE, bits_for
+from exactrisk.references.risk.quantiles import search
+from exactrisk.references.risk.reach import bits_below_one
+from exactrisk.references.risk.result import Amount, CdfBracket, to_amount
+from exactrisk.references.risk.variant import Variant
+
+_DIGITS = 8
+"""Shown of each end, after the nines that the highest level starts with."""
+
+
+def is_discretised(model: Distribution) -> bool:
+    """Whether the model has a continuous severity."""
+    return any(isinstance(part.lattice, ContinuousLattice) for part in model.components)
+
+
+def brackets(
+    model: Distribution, levels: Sequence[mpq], amounts: Sequence[mpq]
+) -> tuple[list[tuple[Amount | None, ...]], tuple[CdfBracket, ...]]:
+    """The least and the greatest possible VaR at each level, and the cdf's bounds at `amounts`."""
+    digits = _DIGITS + max((bits_below_one(1 - level) for level in levels), default=0) * 3 // 10
+    ends, cdfs = [], []
+    for method in ("upper", "lower"):
+        side = Variant(model, partial(_with_method, method=method))
+        places = [int(x // model.step) for x in amounts]
+        if side.last is not None:
+            places = [min(place, side.last) for place in places]
+        found = search(side, levels, bits_for(_DIGITS), points=max(places, default=0) + 1)
+        ends.append([None if i is None else to_amount(i * model.step) for i in found.indices])
+        cdfs.append([found.table["cdf"][place] for place in places])
+    # Rounding outwards must not take a probability past 1.
+    most = Decimal(1) if total_mass(model, digits) == "1" else INFINITE
+    rows = (
+        CdfBracket(to_amount(x), _outward(low, digits, -1), min(_outward(high, digits, 1), most))
+        for x, high, low in zip(amounts, *cdfs, strict=True)
+    )
+    return list(zip(*ends, strict=True)), tuple(rows)
+
+
+def _with_method(lattice: Lattice, method: str) -> Lattice:
+    return lattice.with_method(method) if isinstance(lattice, ContinuousLattice) else lattice
+
+
+def _outward(ball: arb, digits: int, direction: int) -> Decimal:
+    """A decimal that is below (direction −1) or above (+1) every number in the ball."""
+    with precision(bits_for(digits) + 64):
+        end = ball.upper() if direction > 0 else ball.lower()
+        if not end > 0:
+            return Decimal(0)
+        power = int((end.log() / arb.const_log10()).mid().floor().unique_fmpz()) + 1 - digits
+        scaled = end * arb(10) ** -power
+        whole = scaled.upper().ceil() if direction > 0 else scaled.lower().floor()
+        return to_decimal((int(whole.unique_fmpz()), power))

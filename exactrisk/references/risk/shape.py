@@ -1,0 +1,64 @@
+"""Mean, deviation and skewness, as sums over the pmf as defined, whatever its total mass."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from decimal import Decimal
+from math import comb
+
+from gmpy2 import mpq
+
+from exactrisk.arithmetic.fields import Field, Scalar
+from exactrisk.models.model import Distribution
+from exactrisk.references.moments import finite_moments, raw_moments
+from exactrisk.references.risk.figures import INFINITE, Figures, bits_for
+
+_Formula = Callable[[Field, list[Scalar]], Scalar]
+
+_INFINITE_NOTES = (
+    "The mean is infinite, and so are the deviation, TVaR, CTE and every stop-loss premium; "
+    "VaR and layer premiums are finite.",
+    "The variance is infinite, so there is no skewness.",
+    "The third moment is infinite, and so is the skewness.",
+)
+
+
+def shape(
+    model: Distribution, digits: int, notes: list[str]
+) -> tuple[Decimal, Decimal, Decimal | None]:
+    """The mean, the standard deviation and the skewness."""
+    order = finite_moments(model)
+    if order < 3:
+        notes.append(_INFINITE_NOTES[order])
+    figures = Figures(lambda k: raw_moments(k, model, order), digits, notes)
+    bits = bits_for(digits) + 64
+    formulas: list[tuple[str, _Formula]] = [
+        ("the mean", lambda k, m: m[1] * k.number(model.step)),
+        ("the deviation", lambda k, m: _root(k, _central(k, m, 2)) * k.number(model.step)),
+    ]
+    values = figures.settle(dict(formulas[:order]), bits)
+    mean, sd = (values.get(name, INFINITE) for name, _ in formulas)
+    if sd.is_zero():
+        notes.append("The aggregate is a constant, so there is no skewness.")
+    if order < 2 or sd.is_zero():
+        return mean, sd, None
+    if order == 2:
+        return mean, sd, INFINITE
+    (skewness,) = figures.settle({"the skewness": _skewness}, bits).values()
+    return mean, sd, skewness
+
+
+def _central(k: Field, moments: list[Scalar], order: int) -> Scalar:
+    """Σ (x − mean)^order·g(x)."""
+    total = k.number(0)
+    for r in range(order + 1):
+        total = total * -moments[1] + moments[r] * comb(order, r)
+    return total
+
+
+def _root(k: Field, value: Scalar) -> Scalar:
+    return k.number(0) if k.is_zero(value) else k.power(value, mpq(1, 2))
+
+
+def _skewness(k: Field, moments: list[Scalar]) -> Scalar:
+    return _central(k, moments, 3) * k.power(_central(k, moments, 2), mpq(-3, 2))
