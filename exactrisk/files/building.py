@@ -11,8 +11,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from gmpy2 import mpq
+
 from exactrisk import limits, progress
+from exactrisk.arithmetic.exact import in_range
 from exactrisk.errors import InputError, located, suggestion
+from exactrisk.files import side_files
 from exactrisk.models import (
     COUNT_FAMILIES,
     SEVERITY_FAMILIES,
@@ -22,6 +26,7 @@ from exactrisk.models import (
     Model,
     Parts,
     Pmf,
+    Policy,
     Predictive,
     Severity,
 )
@@ -59,6 +64,7 @@ class _Key:
 @dataclass(frozen=True)
 class _Context:
     folder: Path | None
+    step: mpq
     depth: int = 0
 
 
@@ -74,7 +80,7 @@ def build(table: Mapping[str, Any], folder: Path | None = None) -> Model:
             'no model here; start with [frequency] and family = "poisson", or with one of '
             "[[policies]], [[parts]], [[classes]] and [recurrence]"
         )
-    context = _Context(folder)
+    context = _Context(folder, in_range(given.get("step", 1), "step", "(0, inf)"))
     if kinds == ["recurrence"]:
         return _recurrence(given, context)
     classes = {"frequency": Compound, "policies": Individual, "parts": Parts, "classes": Predictive}
@@ -118,6 +124,11 @@ def _construct(kind: type, given: dict[str, Any], context: _Context, whose: str 
 
 
 def _list(kind: type[Description], rows: object, context: _Context) -> list[Any]:
+    if kind is Policy and isinstance(rows, str):
+        rows = {"file": rows}
+    if kind is Policy and isinstance(rows, Mapping) and "q" not in rows:
+        _require_known(_entries(rows), side_files.POLICY_KEYS, "a file of policies")
+        return side_files.read_policies(_entries(rows), context.folder, context.step)
     if isinstance(rows, Mapping):
         raise InputError("expected a list of tables; give each one double brackets, [[like this]]")
     items = item_list(rows, "", "tables")
@@ -151,6 +162,9 @@ def _severity(table: object, context: _Context) -> Any:
         raise InputError(f"give exactly one of pmf, file and family; got {found}")
     if sources == ["family"]:
         return _family(SEVERITY_FAMILIES, given, context)
+    if sources == ["file"]:
+        _require_known(given, side_files.SEVERITY_KEYS, "a severity given by a file")
+        return side_files.read_severity(given, context.folder, context.step)
     return _construct(Pmf, given, context, "a severity given by its pmf")
 
 

@@ -5,10 +5,14 @@ from __future__ import annotations
 import json
 import re
 import tomllib
+from collections.abc import Iterable
 from typing import Any
 
 from exactrisk import limits
 from exactrisk.errors import InputError, LimitError
+
+EXPONENT_TOTAL = 10**8
+"""1e-999999 is short to write, and takes 400 kB to hold exactly."""
 
 _SAFE_DIGITS = 600
 """Python can be set to refuse `int(text)` from 640 digits on."""
@@ -21,6 +25,7 @@ _TOML_TOKEN = re.compile(
     r"|(?P<dotted>(?:\.[ \t]*+[\w-]++[ \t]*+){100})",
     re.DOTALL,
 )
+_EXPONENT = re.compile(r"[0-9.][eE][+-]?0*+([0-9]{4,7})\b")
 _TOML_PLACE = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
 _TOML_SLIPS = (
     (r"[“”‘’]", 'use straight quotes, such as "poisson"'),
@@ -38,6 +43,7 @@ _TOML_SLIPS = (
 
 def parse_document(text: str, suffix: str = "") -> dict[str, Any]:
     """The top-level table of a TOML or JSON text. No TOML document starts with a brace."""
+    require_modest_text(text)
     if text.lstrip().startswith("{") or suffix.lower() == ".json":
         table = parse_json(text)
         if not isinstance(table, dict):
@@ -67,6 +73,17 @@ def parse_json(text: str) -> Any:
         raise InputError(f"not valid JSON near {shown!r}: {error.msg}", place) from None
     except RecursionError:
         raise _too_deep() from None
+
+
+def require_modest_text(text: str) -> None:
+    """`require_modest_exponents` for every number in a document."""
+    require_modest_exponents(map(int, _EXPONENT.findall(text)))
+
+
+def require_modest_exponents(exponents: Iterable[int]) -> None:
+    """Refuse a file whose numbers, each within its own limit, would fill the memory together."""
+    sizes = (size for size in map(abs, exponents) if 1000 <= size <= limits.LITERAL_EXPONENT)
+    limits.require(sum(sizes), EXPONENT_TOTAL, "the sum of all exponents of four digits or more")
 
 
 def _respell(token: re.Match[str]) -> str:

@@ -11,7 +11,8 @@ from exactrisk.errors import InputError, located
 from exactrisk.files.building import build
 from exactrisk.files.decoding import decode, read_bytes
 from exactrisk.files.documents import parse_document
-from exactrisk.files.shipped import PREFIX, example_names, example_text
+from exactrisk.files.reference_reader import is_reference_file, read_reference
+from exactrisk.files.shipped import PREFIX, example, example_names
 from exactrisk.models import Compound, Count, Model
 
 __all__ = ["ModelSource", "build", "load"]
@@ -24,7 +25,8 @@ MODEL_FILE_BYTES = 1 << 27
 def load(model: ModelSource) -> Model:
     """The model in a TOML or JSON file, in `"example:NAME"`, or in a table shaped like a file.
 
-    A model is returned as it is, and a bare count law as the model of that count.
+    A reference file gives the model inside it. A model is returned as it is,
+    and a bare count law as the model of that count.
     """
     if isinstance(model, Model):
         return model
@@ -38,7 +40,7 @@ def load(model: ModelSource) -> Model:
         )
     source = os.fsdecode(model)
     if source.startswith(PREFIX):
-        return build(parse_document(example_text(source)))
+        return build(parse_document(example(source).text))
     with located(file=source):
         return _from_file(Path(source))
 
@@ -46,5 +48,7 @@ def load(model: ModelSource) -> Model:
 def _from_file(path: Path) -> Model:
     if str(path) in example_names() and not path.exists():
         raise InputError(f"no such file; for the shipped example write {PREFIX}{path}")
+    if is_reference_file(path):
+        return read_reference(path).model
     data = read_bytes(path, MODEL_FILE_BYTES, "move long tables to a side file")
     return build(parse_document(decode(data), path.suffix), path.parent)

@@ -2,29 +2,63 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict, dataclass, field
 from importlib import resources
+from typing import TYPE_CHECKING, Any
 
 from exactrisk.errors import InputError, suggestion
+from exactrisk.results import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PREFIX = "example:"
 
 _FOLDER = resources.files("exactrisk") / "examples"
 
 
+@dataclass(frozen=True)
+class Example:
+    """One shipped model."""
+
+    name: str
+    description: str
+    text: str = field(repr=False)
+    """The model file, ready to save and change."""
+
+
+@dataclass(frozen=True, repr=False)
+class Examples(Result):
+    """Shipped models, in alphabetical order."""
+
+    entries: tuple[Example, ...]
+    selected: Example | None
+    """The example that was asked for by name."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"examples": [asdict(entry) for entry in self.entries]}
+
+    def to_frame(self) -> pd.DataFrame:
+        """Names and descriptions."""
+        import pandas as pd
+
+        return pd.DataFrame([{"name": e.name, "description": e.description} for e in self.entries])
+
+    def __repr__(self) -> str:
+        shown = ", ".join(entry.name for entry in self.entries[:3])
+        return f"<Examples: {shown}{f', … ({len(self.entries)})' * (len(self.entries) > 3)}>"
+
+
 def example_names() -> list[str]:
-    """Every name that may follow `example:`, in alphabetical order."""
+    """Every name that may follow `example:`."""
     files = (entry.name for entry in _FOLDER.iterdir())
     return sorted(name.removesuffix(".toml") for name in files if name.endswith(".toml"))
 
 
-def example_name(given: str) -> str:
-    """The listed spelling of a name."""
-    name = given.strip().lower().removeprefix(PREFIX).removesuffix(".toml").replace("_", "-")
+def example(given: str) -> Example:
+    """The example of this name, in any case."""
+    name = str(given).strip().lower().removeprefix(PREFIX).removesuffix(".toml").replace("_", "-")
     if name not in (names := example_names()):
         raise InputError(f"no example is called {name!r:.40}; {suggestion(name[:40], names)}")
-    return name
-
-
-def example_text(name: str) -> str:
-    """The model file as it is shipped."""
-    return (_FOLDER / f"{example_name(name)}.toml").read_text(encoding="utf-8")
+    text = (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
+    return Example(name, text.partition("\n")[0].removeprefix("# "), text)

@@ -1,0 +1,27 @@
+"""`verify`: are stored references still right?"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+
+from exactrisk.errors import InputError
+from exactrisk.files.atomic import FilePath
+from exactrisk.files.reference_comparison import Verification, verify_file
+
+
+def verify(*references: FilePath | Iterable[FilePath]) -> Verification:
+    """Recompute each reference file from the model inside it, and name the first wrong value.
+
+    Give paths, or lists of them, such as `Path("tests").glob("**/*.csv")`.
+    """
+    paths: list[FilePath] = []
+    for given in references:
+        many = isinstance(given, Iterable) and not isinstance(given, str)
+        for path in given if many else [given]:  # type: ignore[union-attr]
+            if not isinstance(path, str | os.PathLike):
+                raise InputError(f"expected the path of a reference file; got {path!r:.40}")
+            paths.append(path)
+    if not paths:
+        raise InputError("name at least one reference file")
+    return Verification(tuple(verify_file(path) for path in paths))

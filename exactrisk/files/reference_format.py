@@ -1,0 +1,36 @@
+"""What the writer and the reader of reference files agree on. See docs/file-formats.md."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+VERSION = 1
+TITLE = "exactrisk reference"
+SETTINGS = ("upto", "points", "values", "digits", "mass")
+FORMS = ("decimal", "float64", "exact")
+
+DOCUMENT_BYTES = 1 << 28
+"""A JSON reference, and the comment lines of a CSV one, are parsed in one piece."""
+
+
+class Checksum:
+    """SHA-256 of what a file says, not of its bytes, so that new line ends do not change it."""
+
+    def __init__(self, description: Mapping[str, Any], columns: Sequence[str]) -> None:
+        self._hash = hashlib.sha256(f"{canonical(description)}\n".encode())
+        self.add([("x", *columns)])
+
+    def add(self, rows: Iterable[Sequence[str]]) -> None:
+        for row in rows:
+            self._hash.update(f"{','.join(row)}\n".encode(errors="replace"))
+
+    def __str__(self) -> str:
+        return self._hash.hexdigest()
+
+
+def canonical(data: Any) -> str:
+    """JSON with sorted keys, no spaces, and nothing but ASCII."""
+    return json.dumps(data, sort_keys=True, separators=(",", ":"))

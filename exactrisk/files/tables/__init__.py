@@ -1,0 +1,1 @@
+"""The one table reader, behind value files, severity files and policy files."""

@@ -1,0 +1,92 @@
+"""Vectors as R, Python and Julia print them, and JSON."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from exactrisk import limits
+from exactrisk.errors import InputError
+from exactrisk.files.documents import parse_json
+from exactrisk.files.tables.arrays import from_memory
+from exactrisk.files.tables.cells import Cell
+from exactrisk.files.tables.options import ReadOptions
+from exactrisk.files.tables.table import Column, Table
+
+_PROMPT = re.compile(r"^[ \t]*(?:#|>|\[ reached ).*", re.MULTILINE)
+_R_PRINT = re.compile(r"[ \t]*\[([0-9]{1,9})\][ \t]+(.*)")
+_ASSIGNMENT = r"(?:[\w.]{1,99}+ *+(?:<-|=)\s*+)?"
+_R_LIST = re.compile(_ASSIGNMENT + r"(?:structure\()?(?:list|data\.frame)\(")
+_R_MEMBER = re.compile(r"\s*`?([\w.]++)`? = \s*+(?:c\(([^()]*+)\)|([0-9]{1,9}):([0-9]{1,9})),?")
+_VECTOR = re.compile(
+    _ASSIGNMENT
+    + r"(?:c\((?P<r>[^()]*+)\)"
+    + r"|(?:(?:np\.)?array\()?\[(?P<python>[^\[\]{}\"]*+)\](?:,[^\[\]]*+|\))?);?"
+)
+_JSON = re.compile(r"\{|\[\s*+[\[{\"]")
+
+
+def read_printed(text: str, options: ReadOptions) -> Table | None:
+    """The table, if `text` is in one of these forms. All of them use a decimal point."""
+    body = _PROMPT.sub("", text)
+    start = body.lstrip()[:300]
+    dotted = replace(options, decimal=options.decimal or ".")
+    if _R_PRINT.match(start):
+        return _r_print(body, options)
+    if _JSON.match(start):
+        return from_memory(parse_json(text), dotted)
+    if opening := _R_LIST.match(start):
+        return _r_list(body.lstrip()[opening.end() :], dotted)
+    if not re.match(
+        _ASSIGNMENT + r"(?:c\(|(?:np\.)?array\(|\[[^\]A-Z]*+(?:NaN|NA|Inf|$|\]))", start
+    ):
+        return None
+    if vector := _VECTOR.fullmatch(body.strip()):
+        return _table([Column(None, _items(vector["r"] or vector["python"] or ""))], dotted)
+    return None
+
+
+def _r_print(text: str, options: ReadOptions) -> Table:
+    cells: list[Cell] = []
+    lines: list[int] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line.strip():
+            continue
+        match = _R_PRINT.fullmatch(line)
+        if match is None or int(match[1]) != len(cells) + 1:
+            raise InputError(
+                f"expected R's label [{len(cells) + 1}] here; keep one whole printed vector in "
+                "the file",
+                f"line {number}",
+            )
+        items = [item.strip('"') for item in match[2].split()]
+        cells += items
+        lines += [number] * len(items)
+    return Table((Column(None, cells),), lines, options)
+
+
+def _r_list(text: str, options: ReadOptions) -> Table:
+    columns, position = [], 0
+    while member := _R_MEMBER.match(text, position):
+        name, items, low, high = member.groups()
+        if items is None:
+            limits.require(
+                int(high) - int(low), min(len(text), limits.POINTS), "the range in R's :"
+            )
+            items = ",".join(map(str, range(int(low), int(high) + 1)))
+        columns.append(Column(name, _items(items)))
+        position = member.end()
+    if not text[position:].lstrip().startswith(")") or len({len(c.cells) for c in columns}) != 1:
+        raise InputError("this R list is no table of numbers; save it with write.csv")
+    return _table(columns, options)
+
+
+def _items(text: str) -> list[Cell]:
+    items = text.strip().removesuffix(",").split("," if "," in text else None)
+    if not items:
+        raise InputError("holds no numbers")
+    return [re.sub(r"(?<=[0-9])L$|;$", "", item.strip()) for item in items]
+
+
+def _table(columns: list[Column], options: ReadOptions) -> Table:
+    return Table(tuple(columns), range(1, len(columns[0].cells) + 1), options, "value")

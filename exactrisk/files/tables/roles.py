@@ -1,0 +1,137 @@
+"""Which column of a table is x, and which holds the values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from exactrisk.errors import InputError
+from exactrisk.files.tables.cells import is_number
+from exactrisk.files.tables.headings import meaning, squeezed
+from exactrisk.files.tables.options import NO_COLUMN, means_no_column
+from exactrisk.files.tables.table import Column, Table
+
+QUANTITIES = ("pmf", "cdf", "sf", "stop_loss")
+
+_X_MEANINGS = (("x",), ("amount",), ("index", "count"))
+_R_VECTOR_HEADINGS = ("x", "v1")
+
+
+class Roles(NamedTuple):
+    """`x` has an entry for each row; it is None where the rows are simply in order."""
+
+    values: Column
+    x_column: Column | None
+    x: Sequence[mpq] | None
+    counts_rows: bool = False
+    """Whether `x` is a position, whatever the step."""
+
+
+def upright(table: Table) -> Table:
+    """The table with its values running down, if they were written across."""
+    first, *rest = table.columns
+    if first.heading is not None or not rest:
+        return table
+    if any(isinstance(cell, str) and meaning(cell) in QUANTITIES for cell in first.cells[:5]):
+        names: list[str | None] = [str(cell) for cell in first.cells]
+    elif len(table.lines) == 1 and len(rest) > 1:
+        names, rest = [None], [first, *rest]
+    else:
+        return table
+    columns = tuple(Column(name, [c.cells[i] for c in rest]) for i, name in enumerate(names))
+    return replace(table, columns=columns, lines=range(1, len(rest) + 1), unit="value")
+
+
+def assign(table: Table, quantity: str | None) -> Roles:
+    """Go by the options, then by the headings, then by the order; refuse what is still open."""
+    options = table.options
+    values = None if options.column is None else table.find(options.column, "column")
+    no_x = means_no_column(options.x_column)
+    x = None if no_x or options.x_column is None else table.find(options.x_column, "x_column")
+    if x is not None and x is values:
+        raise InputError("is also the column of the values; choose another", "x_column")
+    numeric = [c for c in table.columns if any(map(is_number, c.cells[:50]))] or table.columns
+    if values is None:
+        values = _value_column(table, [c for c in numeric if c is not x], quantity, x is None)
+    if x is not None or no_x:
+        return Roles(values, x, None if x is None else table.rationals(x))
+    others = [c for c in numeric if c is not values and c.meaning not in QUANTITIES]
+    if x := _x_column(table, others, values):
+        return Roles(values, x, table.rationals(x))
+    labels = [column for column in others if column.meaning == "label"]
+    if labels:
+        return _by_labels(table, values, labels[0])
+    _require_no_lost_header(table, values)
+    return Roles(values, None, None)
+
+
+def _value_column(
+    table: Table, columns: list[Column], quantity: str | None, x_open: bool
+) -> Column:
+    for wanted in filter(None, (quantity, *QUANTITIES)):
+        named = [column for column in columns if column.meaning == wanted]
+        exact = [column for column in named if squeezed(column.heading or "") == squeezed(wanted)]
+        if named:
+            return _only(table, exact or named, "the values", "column")
+    unlabelled = [column for column in columns if column.meaning != "label"] or columns
+    unknown = [column for column in unlabelled if column.meaning in (None, "q")] or unlabelled
+    if x_open and len(unknown) == len(unlabelled) == 2:
+        return unknown[1]
+    return _only(table, unknown, "the values", "column")
+
+
+def _x_column(table: Table, columns: list[Column], values: Column) -> Column | None:
+    for meanings in _X_MEANINGS:
+        if named := [column for column in columns if column.meaning in meanings]:
+            # R's read.csv calls the row names X, beside a real x.
+            return _only(table, [c for c in named if c.heading == "x"] or named, "x", "x_column")
+    unknown = [column for column in columns if column.meaning != "label"]
+    if unknown and unknown[0] is table.columns[0] and table.options.column is not None:
+        return unknown[0]
+    if len(table.lines) == 1 and values.heading is None and unknown:
+        raise InputError("two numbers may be two values, or an x and its value; add a header")
+    return _only(table, unknown, "x", "x_column") if unknown else None
+
+
+def _only(table: Table, columns: list[Column], what: str, key: str) -> Column:
+    if not columns:
+        raise InputError(f"no column is left for {what}")
+    if len(columns) > 1:
+        example = columns[0].heading or str(table.columns.index(columns[0]) + 1)
+        raise InputError(
+            f"the columns {table.titles(columns)} could each be {what}; choose one, as in "
+            f"{table.options.spell(key, example[:40])}"
+        )
+    return columns[0]
+
+
+def _by_labels(table: Table, values: Column, column: Column) -> Roles:
+    """pandas numbers its rows from 0 and R from 1, but either may hold a real x there."""
+    labels = table.rationals(column)
+    first, count = min(labels), len(labels)
+    counts_rows = max(labels) - first == count - 1 and all(n.denominator == 1 for n in labels)
+    from_r = table.quoted_labels or (values.heading or "").lower() in _R_VECTOR_HEADINGS
+    if first == 1 and counts_rows and from_r:
+        return Roles(values, column, [label - 1 for label in labels], counts_rows=True)
+    if first == 0 or not (from_r or (first == 1 and counts_rows)):
+        return Roles(values, column, labels, counts_rows=counts_rows and first == 0)
+    number = str(table.columns.index(column) + 1)
+    as_x, as_rows = (table.options.spell("x_column", name) for name in (number, NO_COLUMN))
+    raise InputError(
+        f"column {number} may hold x or row numbers; give {as_x} if it is x, or {as_rows} if the "
+        "first row is x = 0"
+    )
+
+
+def _require_no_lost_header(table: Table, values: Column) -> None:
+    """pandas heads a nameless column with 0, and would spell the number 0.0."""
+    if values.heading is None and values.cells[0] == "0" and "0.0" in values.cells:
+        raise InputError(
+            "0 may be a value, or the heading that pandas gives a column without a name; write "
+            f"pmf in its place, or give {table.options.spell('x_column', NO_COLUMN)} if it is "
+            "a value",
+            table.place(values, 0),
+        )

@@ -1,0 +1,175 @@
+"""Numbers that other software produced, from a file or from memory."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from exactrisk import limits
+from exactrisk.arithmetic.exact import brief
+from exactrisk.errors import InputError, located
+from exactrisk.files.tables.arrays import from_memory
+from exactrisk.files.tables.cells import Value
+from exactrisk.files.tables.options import ReadOptions
+from exactrisk.files.tables.reading import read_table
+from exactrisk.files.tables.roles import QUANTITIES, Roles, assign, upright
+from exactrisk.files.tables.table import Table
+
+_FLOAT_INDEX_SLACK = mpq(1, 10**10)
+"""An x computed in floats, such as 0.30000000000000004, is this near its point, relatively."""
+
+
+@dataclass(frozen=True, repr=False)
+class Values:
+    """One column of numbers, in order of x."""
+
+    values: tuple[Value, ...]
+    """Text as `Decimal`, with every digit; binary floats as they are. NA is NaN."""
+    x: tuple[mpq, ...] | None
+    digits: int | None
+    """The most significant digits that any value was printed with."""
+    places: int | None
+    """The number of decimals, where the values were all cut off at the same one."""
+    dtype: str | None
+    column: str | None
+    quantity: str | None
+    """What the heading says that the values are."""
+    source: str
+    x_hint: str | None = None
+    """What the heading of x suggests: "money" or "steps"."""
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    def __repr__(self) -> str:
+        return f"<{len(self.values):,} values from {self.source}>"
+
+    def rounded(self, bits: int) -> list[mpfr]:
+        """Each value rounded once to `bits` bits, with NaN and the infinities kept."""
+        context = gmpy2.context(precision=bits)
+        return [
+            mpfr(str(value), bits, 10, context)
+            if isinstance(value, Decimal)
+            else mpfr(value, bits, context)
+            for value in self.values
+        ]
+
+    def indices(self, step: mpq) -> Sequence[int]:
+        """The lattice point of each value. They ascend, and may have gaps or start past 0."""
+        if self.x is None:
+            return range(len(self.values))
+        with located(file=self.source):
+            unit = step if self._in_money(self.x, step) else 1
+            points = [self._point(x, unit) for x in self.x]
+            for x, (left, right) in zip(self.x, itertools.pairwise(points), strict=False):
+                if left == right:
+                    raise InputError(f"x = {brief(x)} appears twice; keep one row for each x")
+            limits.require(points[-1], limits.AMOUNT_STEPS, "the greatest x in steps")
+        return points
+
+    def _in_money(self, x: Sequence[mpq], step: mpq) -> bool:
+        if self.options.x_unit is not None:
+            return self.options.x_unit == "money"
+        counts_up = len(x) > 1 and x[-1] - x[0] == len(x) - 1 and all(n.denominator == 1 for n in x)
+        if step == 1 or not counts_up or self.x_hint == "money":
+            return True
+        if self.x_hint == "steps" or step.numerator != 1:
+            return False
+        money, steps = (self.options.spell("x_unit", unit) for unit in ("money", "steps"))
+        raise InputError(
+            f"x rises by 1 and the step is {brief(step)}, so it may be in money or in steps; "
+            f"give {money} or {steps}"
+        )
+
+    def _point(self, x: mpq, unit: mpq | int) -> int:
+        ratio = x / unit
+        point = int((2 * ratio + 1) // 2)
+        if point < 0:
+            raise InputError(f"x = {brief(x)} is negative; amounts start at 0")
+        if ratio != point and abs(ratio - point) > min(_FLOAT_INDEX_SLACK * point, mpq(1, 1000)):
+            raise InputError(
+                f"x = {brief(x)} is not a multiple of step = {brief(mpq(unit))}; set the model's "
+                f"step, give {self.options.spell('x_unit', 'steps')} if x counts steps, or choose "
+                f"the column of x with {self.options.spell('x_column', 'NAME')}"
+            )
+        return point
+
+
+def read_values(
+    source: object, options: ReadOptions | None = None, quantity: str | None = None
+) -> Values:
+    """The values in a file, an array, a list, a mapping, a Series or a DataFrame.
+
+    Among several columns, that of `quantity` is taken, or else the first of pmf, cdf, sf and
+    stop_loss.
+    """
+    options = options or ReadOptions()
+    name = os.fsdecode(source) if isinstance(source, str | os.PathLike) else None
+    with located(file=name or "values"):
+        table = from_memory(source, options) if name is None else read_table(Path(name), options)
+        return values_of(table, quantity, name or "values")
+
+
+def values_of(table: Table, quantity: str | None, source: str) -> Values:
+    """`read_values` for a table that is already read."""
+    table = upright(table)
+    limits.require(len(table.lines), limits.POINTS, "the number of values")
+    roles = assign(table, quantity)
+    column, x = roles.values, roles.x
+    values = table.numbers(column)
+    if x is not None and any(left >= right for left, right in itertools.pairwise(x)):
+        order = _ascending(table, x)
+        x, values = [x[i] for i in order], [values[i] for i in order]
+    digits, places = _printed_precision(values)
+    return Values(
+        values=tuple(values),
+        x=None if x is None else tuple(x),
+        digits=digits,
+        places=places,
+        dtype=column.dtype,
+        column=column.heading or None,
+        quantity=column.meaning if column.meaning in QUANTITIES else None,
+        source=source,
+        x_hint=_x_hint(roles),
+        options=table.options,
+    )
+
+
+def _ascending(table: Table, x: Sequence[mpq]) -> list[int]:
+    order = sorted(range(len(x)), key=x.__getitem__)
+    for left, right in itertools.pairwise(order):
+        if x[left] == x[right]:
+            raise InputError(
+                f"x = {brief(x[left])} is also on {table.unit} {table.lines[left]}; keep one row "
+                f"for each x, or choose its column with {table.options.spell('x_column', 'NAME')}",
+                f"{table.unit} {table.lines[right]}",
+            )
+    return order
+
+
+def _x_hint(roles: Roles) -> str | None:
+    meaning = roles.x_column and roles.x_column.meaning
+    if roles.counts_rows or meaning in ("index", "count"):
+        return "steps"
+    return "money" if meaning == "amount" else None
+
+
+def _printed_precision(values: Sequence[Value]) -> tuple[int | None, int | None]:
+    """Significant digits and decimal places. Writers drop final zeros, so the longest counts."""
+    digits = 0
+    last_places: Counter[int] = Counter()
+    for value in values:
+        if isinstance(value, Decimal) and value.is_finite() and value:
+            _, mantissa, exponent = value.as_tuple()
+            digits = max(digits, len(mantissa))
+            last_places[-int(exponent)] += 1
+    if not digits:
+        return None, None
+    places = max(last_places)
+    return digits, places if 2 * last_places[places] > last_places.total() and places > 0 else None
