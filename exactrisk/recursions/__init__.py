@@ -1,0 +1,1 @@
+"""The float recursions under test, a module per paper, and their registry."""

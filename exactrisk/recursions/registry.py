@@ -1,0 +1,26 @@
+"""Every method by name."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from exactrisk.errors import InputError, located, suggestion
+from exactrisk.recursions import panjer
+from exactrisk.recursions.method import Method
+
+_ENTRIES = (*panjer.METHODS,)
+
+METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _ENTRIES})
+
+
+def parse_method(text: str) -> Method:
+    """The method that `--method` calls `text`, such as `panjer` or `kornya:order=3`."""
+    with located("method"):
+        if not isinstance(text, str):
+            raise InputError(f'expected a name such as "panjer"; got {text!r:.40}')
+        name, _, options = text.partition(":")
+        name = name.strip().lower().replace("_", "-")
+        if name not in METHODS:
+            raise InputError(f"unknown method {name!r:.40}; {suggestion(name, METHODS)}")
+        return METHODS[name].configured(options)
