@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -124,6 +125,16 @@ def no_claims(k: Field, parts: tuple[Component, ...]) -> Scalar:
     for part in parts:
         product *= part.count.pgf(k, mass_at(k, part.lattice))
     return product
+
+
+def last_probability(k: Field, count: Count) -> Scalar:
+    """pₙ at the end of a finite support; for binomials, without all the others before it."""
+    assert count.last is not None
+    if isinstance(count, Binomial | Fixed) and count.p0 is None:
+        return k.power(k.number(count.p), count.last)
+    if len(summands := count.summands()) > 1:
+        return math.prod((last_probability(k, part) for part in summands), start=k.number(1))
+    return count.probabilities(k, count.last + 1)[-1]
 
 
 @lru_cache(maxsize=4)

@@ -6,10 +6,24 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from exactrisk.errors import InputError, located, suggestion
-from exactrisk.recursions import panjer
+from exactrisk.recursions import clusters, counts, direct, hurlimann, panjer, sundt
+from exactrisk.recursions.de_pril import approximations, exact
 from exactrisk.recursions.method import Method
+from exactrisk.recursions.waldmann import layers, plain, transformed
 
-_ENTRIES = (*panjer.METHODS,)
+_ENTRIES = (
+    *panjer.METHODS,
+    *direct.METHODS,
+    *sundt.METHODS,
+    *counts.METHODS,
+    *clusters.METHODS,
+    *plain.METHODS,
+    *transformed.METHODS,
+    *layers.METHODS,
+    *exact.METHODS,
+    *approximations.METHODS,
+    *hurlimann.METHODS,
+)
 
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _ENTRIES})
 

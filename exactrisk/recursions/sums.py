@@ -13,7 +13,9 @@ import numpy as np
 
 from exactrisk import progress
 from exactrisk.arithmetic.floats import Arithmetic, Value, Vector
+from exactrisk.arithmetic.floats.constants import Formula
 from exactrisk.recursions.effort import tally
+from exactrisk.recursions.run import Run, Start
 
 _SHORT = 32
 _BLOCK = 1 << 14
@@ -119,6 +121,12 @@ def recur(
         progress.report("recursion", high, points)
     tally(lags.terms(1, points))
     return g
+
+
+def weighted_run(arith: Arithmetic, start: Formula, weights: Vector, size: int, points: int) -> Run:
+    """s·p(s) = Σₓ weights[x]·p(s − x) for s < size, and 0 from there on."""
+    p = recur(arith, arith.constant(start), size, [weights], divisor=arith.integers(size))
+    return Run(arith, padded(arith, p, points), start=Start.of(arith, start))
 
 
 def convolve(arith: Arithmetic, left: Vector, right: Vector, points: int) -> Vector:

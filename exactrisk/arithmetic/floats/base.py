@@ -109,6 +109,10 @@ class Arithmetic(ABC):
         """`top / bottom` where the divisor may have rounded to zero; Python floats would raise."""
         return top / bottom
 
+    def exceeds(self, left: Value, right: Value) -> bool:
+        """left > right."""
+        return bool(left > right)
+
     def sum(self, terms: Vector) -> Value:
         """((t₀ + t₁) + t₂) + …"""
         return reduce(operator.add, terms, self.zero)

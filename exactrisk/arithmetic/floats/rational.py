@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from exactrisk.arithmetic.exact import ZERO
 from exactrisk.arithmetic.fields import EXACT
 from exactrisk.arithmetic.floats.base import Arithmetic, Exact, Value, Vector
-from exactrisk.arithmetic.floats.constants import Formulas
+from exactrisk.arithmetic.floats.constants import Formulas, sign
 from exactrisk.arithmetic.symbolic import Real
 
 
@@ -30,3 +30,7 @@ class Rationals(Arithmetic):
         if isinstance(value, Real) and (rational := value.rational) is not None:
             return rational
         return value
+
+    def exceeds(self, left: Value, right: Value) -> bool:
+        difference = Real.of(left) - right
+        return sign(lambda k: difference if k.is_exact else difference.enclose()) > 0

@@ -1,0 +1,125 @@
+"""What is proven about the three approximations: their error bounds and their own true values.
+
+A `name` is "de-pril-approx", "kornya" or "hipp". Results are balls at the working precision.
+The true values come from the generating functions (24), (27) and (36), not from the recursions.
+"""
+
+from __future__ import annotations
+
+from flint import arb, arb_poly
+from gmpy2 import mpq
+
+from exactrisk import limits
+from exactrisk.arithmetic.balls import sharpened, to_ball
+from exactrisk.arithmetic.exact import brief
+from exactrisk.arithmetic.fields import BALLS
+from exactrisk.arithmetic.floats.constants import sign
+from exactrisk.errors import InputError, LimitError, NotApplicableError
+from exactrisk.models.model import Model
+from exactrisk.recursions.de_pril.approximations import METHODS, ORDER
+from exactrisk.recursions.de_pril.portfolio import Column, Portfolio
+
+ENCLOSED_TERMS = 200_000_000
+
+_SUBJECTS = {method.name: method.subject for method in METHODS}
+_TILTS = 24
+
+
+def error_bound(name: str, model: Model, order: int) -> arb:
+    """Theorems 3–5: a bound on Σₛ |p(s) − approximation(s)|, twice the total variation distance."""
+    return _bound(name, _bounded_portfolio(name, model), order)
+
+
+def least_order(name: str, model: Model, accuracy: mpq) -> int:
+    """The least order whose bound is proven to be at most `accuracy`."""
+    if accuracy <= 0:
+        raise InputError(f"must be above 0; got {brief(accuracy)}", "accuracy")
+    book, wanted = _bounded_portfolio(name, model), to_ball(accuracy)
+    # Each bound falls as the order rises.
+    low, high = 0, ORDER + 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if _bound(name, book, middle) <= wanted else (middle, high)
+    if high > ORDER:
+        raise LimitError(f"no order up to the limit of {ORDER:,} is within {brief(accuracy)}")
+    return high
+
+
+def enclose_approximation(name: str, model: Model, order: int, points: int) -> list[arb]:
+    """The approximation on s = 0 … points − 1, free of rounding error."""
+    book = _SUBJECTS[name](model)
+    size = book.reach(points) if name == "de-pril-approx" else points
+
+    def values() -> list[arb]:
+        constant, *rest = _logarithm(name, book, order, size)
+        slopes = [(x, x * c) for x, c in enumerate(rest, 1) if not c.is_zero()]
+        limits.require(size * len(slopes), ENCLOSED_TERMS, "the number of terms", "lower --upto")
+        p = [constant.exp()]
+        for s in range(1, size):
+            p.append(sum((c * p[s - x] for x, c in slopes if x <= s), arb(0)) / s)
+        return p
+
+    return sharpened(values) + [arb(0)] * (points - size)
+
+
+def approximation_tail(name: str, model: Model, order: int, points: int) -> arb:
+    """A ball whose upper end bounds Σ |approximation(s)| over s ≥ points."""
+    book = _SUBJECTS[name](model)
+    if name == "de-pril-approx" and book.reach(points + 1) <= points:
+        return arb(0)
+    ends = [column.lattice.last for column in book.columns]
+    if None in ends:
+        return arb.pos_inf()
+    degree = order * max((end or 0 for end in ends), default=0)
+    limits.require(degree, limits.POINTS, "the degree of the approximation's logarithm")
+    constant, *rest = _logarithm(name, book, order, degree + 1)
+    # exp(C(0) + Σ |C(x)| zˣ) dominates the series term by term, so Chernoff's bound applies.
+    majorant = arb_poly([constant, *map(abs, rest)])
+    tilts = (arb(2) ** (arb(4 - step) / 2) for step in range(-4, _TILTS))
+    bounds = ((majorant(tilt.exp()) - tilt * points).exp().upper() for tilt in (arb(0), *tilts))
+    return min((bound for bound in bounds if bound.is_finite()), default=arb.pos_inf())
+
+
+def _bounded_portfolio(name: str, model: Model) -> Portfolio:
+    book: Portfolio = _SUBJECTS[name](model)
+    for column in book.columns:
+        if column.lattice.total > 1:
+            raise NotApplicableError("the bound needs severities that sum to at most 1")
+        if not _is_below_half(column):
+            worst = brief(max(column.rows))
+            raise NotApplicableError(f"the bound needs every q below 1/2, and one is {worst}")
+    return book
+
+
+def _is_below_half(column: Column) -> bool:
+    return sign(lambda k: 1 - k.number(2 * max(column.rows)) * column.positive(k)) > 0
+
+
+def _bound(name: str, book: Portfolio, order: int) -> arb:
+    """e^ε − 1 by (21), e^δ − 1 by (31), or e^σ − 1 by (38)."""
+    total = arb(0)
+    for column in book.columns:
+        for policies, q in zip(column.rows.values(), column.chances(BALLS), strict=True):
+            p = 1 - q
+            if name == "hipp":
+                total += policies * (2 * q) ** (order + 1) / (p - q)
+            else:
+                weight = p / (p - q) + (p if name == "kornya" else 0)
+                total += policies * weight * (q / p) ** (order + 1)
+    return (total / (order + 1)).expm1()
+
+
+def _logarithm(name: str, book: Portfolio, order: int, points: int) -> list[arb]:
+    """The leading coefficients of the logarithm of the approximation's generating function."""
+    total = arb_poly([book.start(BALLS).log() if name == "de-pril-approx" else 0])
+    for column in book.columns:
+        positive = column.positive(BALLS)
+        claims = [mass / positive for mass in column.lattice.masses(BALLS, points)[1:]]
+        series = arb_poly([-1 if name == "hipp" else 0, *claims])
+        bases = column.chances(BALLS) if name == "hipp" else column.odds(BALLS)
+        rows, power = list(zip(column.rows.values(), bases, strict=True)), arb_poly([1])
+        for k in range(1, order + 1):
+            power = (power * series).truncate(points)
+            factor = sum((policies * base**k for policies, base in rows), arb(0)) / k
+            total += (power - 1 if name == "kornya" else power) * (factor if k % 2 else -factor)
+    return list(total.coeffs()) or [arb(0)]
