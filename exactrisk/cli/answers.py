@@ -1,0 +1,58 @@
+"""Running a public function for a command, and printing what it returns."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from exactrisk.cli import streams
+from exactrisk.cli.flags import Format
+from exactrisk.cli.working import working
+
+if TYPE_CHECKING:
+    from exactrisk.results import Result
+
+FAILED = 1
+
+
+def call(name: str, *arguments: object, plot: str | None = None, **flags: object) -> Any:
+    """The result of the public function `name`. A flag that was not given keeps its default."""
+    function: Callable[..., Result] = getattr(import_module(f"exactrisk.api.{name}"), name)
+    given = {key: value for key, value in flags.items() if value is not None}
+    with working():
+        if plot is None:
+            return function(*arguments, **given)
+        from exactrisk.render.plots.saving import check_plot_path, save_plot
+
+        check_plot_path(plot)
+        result = function(*arguments, **given)
+        save_plot(result.plot(), plot)
+        return result
+
+
+def show(result: Result, form: str, **choices: bool) -> None:
+    """Print a result as JSON, or as its summary with these choices."""
+    if form == Format.JSON:
+        streams.write_data([result.to_json(), "\n"])
+        return
+    from exactrisk.render.terminal import terminal_text
+    from exactrisk.render.views import summary
+
+    blocks = summary(result, **choices)
+    streams.write_text(terminal_text(blocks, streams.width(), streams.wants_colour()))
+
+
+def mention(*paths: str | None) -> None:
+    """Name the files that were written, to a person; a script hears nothing."""
+    for path in paths:
+        if path is not None and streams.is_terminal(sys.stderr):
+            streams.tell(f"wrote {path}")
+
+
+def conclude(passed: bool) -> None:
+    if not passed:
+        raise typer.Exit(FAILED)

@@ -1,0 +1,132 @@
+"""One audit as one HTML file that needs nothing else: no script, no font, no request."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from exactrisk import progress
+from exactrisk.audit.classifier import classify_method
+from exactrisk.audit.findings import Audit
+from exactrisk.audit.outcomes import Check, Run, Validation
+from exactrisk.errors import ExactRiskError
+from exactrisk.files.atomic import FilePath, atomic_text
+from exactrisk.render import wording
+from exactrisk.render.blocks import Block, Paragraph, Span, Table
+from exactrisk.render.markup import template
+from exactrisk.render.model_text import model_toml
+from exactrisk.render.plots.audits import draw_errors, draw_values
+from exactrisk.render.plots.canvas import lone_panel
+from exactrisk.render.plots.saving import data_url
+from exactrisk.render.plots.stability import draw_roots
+from exactrisk.render.summaries import audits, findings, stability
+
+_ROOT_DIGITS = 10
+
+
+@dataclass(frozen=True)
+class Picture:
+    url: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Stability:
+    """What holds for a method in every format."""
+
+    blocks: list[Block]
+    roots: Picture | None
+
+
+@dataclass(frozen=True)
+class Section:
+    """One audited sequence."""
+
+    anchor: str
+    title: str
+    outcome: Span
+    verdict: str
+    diagnosis: list[Block]
+    pictures: tuple[Picture, Picture]
+    accuracy: Table
+    money: list[Block]
+    stability: Stability | None
+
+
+def write_page(result: Validation | Check, path: FilePath) -> None:
+    """Write the page; a failure leaves any old file whole."""
+    from exactrisk import __version__
+
+    validation = isinstance(result, Validation)
+    page = template("audit.html").render(
+        title=wording.title(result.model),
+        scope=audits.scope(result),
+        verdict=result.verdict,
+        sections=list(_sections(result)),
+        overview=audits.overview(result.results) if validation else None,
+        skipped=list(audits.skipped(result)) if validation else [],
+        model=model_toml(result.model),
+        command=result.command,
+        version=__version__,
+    )
+    with atomic_text(path) as stream:
+        stream.write(page)
+
+
+def _sections(result: Validation | Check) -> Iterator[Section]:
+    if isinstance(result, Check):
+        yield _section(result, result, "values", None)
+        return
+    methods: dict[str, Stability] = {}
+    for done, run in enumerate(result.results):
+        progress.report("drawing the page", done, len(result.results))
+        if run.method not in methods:
+            methods[run.method] = _stability(result, run)
+        yield _section(result, run, run.label, methods[run.method])
+
+
+def _section(
+    result: Validation | Check, audit: Audit, title: str, method: Stability | None
+) -> Section:
+    step = result.model.step
+    worst = findings.error_text(audit.max_rel_error)
+    return Section(
+        anchor=re.sub(r"[^a-z0-9]+", "-", title.lower()),
+        title=title,
+        outcome=wording.outcome(audit.passed),
+        verdict=audit.verdict,
+        diagnosis=list(findings.diagnosis(audit)),
+        pictures=(
+            _picture("The audited values over the proven ones", draw_values, audit, step),
+            _picture(
+                f"Relative error by x; at worst {worst}", draw_errors, audit, step, result.rtol
+            ),
+        ),
+        accuracy=findings.accuracy(audit),
+        money=list(findings.money(audit)),
+        stability=method,
+    )
+
+
+def _stability(result: Validation, run: Run) -> Stability:
+    blocks: list[Block] = [
+        stability.class_paragraph(run.stability_class, run.basis, run.class_reason)
+    ]
+    if run.stability_class == "not_applicable":
+        return Stability(blocks, None)
+    try:
+        found = classify_method(result.model, run.method, result.points, _ROOT_DIGITS)
+    except ExactRiskError as error:
+        return Stability([*blocks, Paragraph(f"No roots are shown: {error}.")], None)
+    blocks += [*stability.on_the_range(found), *stability.characteristic(found)]
+    blocks += map(Paragraph, found.notes)
+    description = "The characteristic roots in the complex plane"
+    return Stability(blocks, _picture(description, draw_roots, found) if found.roots else None)
+
+
+def _picture(description: str, draw: Callable[..., None], *arguments: Any) -> Picture:
+    figure, axes = lone_panel()
+    draw(axes, *arguments)
+    return Picture(data_url(figure), description)

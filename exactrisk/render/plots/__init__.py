@@ -1,0 +1,1 @@
+"""Plots, through Matplotlib's Figure interface: no pyplot, and no setting is changed."""

@@ -1,0 +1,126 @@
+"""What one audit found, figure by figure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from exactrisk.audit.findings import Audit, Money
+from exactrisk.audit.numbers import brief
+from exactrisk.audit.outcomes import Run
+from exactrisk.render import wording
+from exactrisk.render.blocks import Block, Cell, Paragraph, Span, Table, facts
+
+MONEY = {
+    Money.UNAFFECTED: Span("right", "good"),
+    Money.PREMIUMS_WRONG: Span("premium off", "warn"),
+    Money.VAR_WRONG: Span("VaR WRONG", "bad"),
+    Money.NOT_COVERED: Span("not reached"),
+    Money.NOT_APPLICABLE: Span(""),
+}
+_MONEY_DIGITS = 10
+
+
+def error_text(error: Decimal | None) -> str:
+    return wording.NOTHING if error is None else brief(error)
+
+
+def diagnosis(audit: Audit, lead: str = "Why:") -> Iterator[Block]:
+    if audit.explanation:
+        yield Paragraph(audit.explanation, Span(lead, "strong"))
+    if audit.advice:
+        yield Paragraph(audit.advice, Span("Fix:", "strong"), joined=bool(audit.explanation))
+
+
+def accuracy(audit: Audit) -> Table:
+    """Every figure of an audit, but for those in money."""
+    worst = None
+    if audit.max_rel_error is not None:
+        worst = f"{brief(audit.max_rel_error)} at x = {wording.amount(audit.worst_x)}"
+    bad = f"{audit.bad_points:,} of {audit.judged:,}"
+    if audit.first_bad_x is not None:
+        bad += f", the first at x = {wording.amount(audit.first_bad_x)}"
+    kept = None if audit.correct_digits is None else wording.digits(audit.correct_digits)
+    return facts(
+        ("worst relative error", worst),
+        ("median relative error", _optional(audit.median_rel_error)),
+        ("worst absolute error", brief(audit.max_abs_error)),
+        ("correct digits", kept),
+        ("points that fail", bad),
+        ("negative values", f"{audit.negatives:,}"),
+        ("NaN or infinite", f"{audit.not_finite:,}" if audit.not_finite else None),
+        ("points not judged", _apart(audit)),
+        ("mass covered", None if audit.coverage is None else brief(audit.coverage, 12)),
+        ("mass lost", _lost_mass(audit.lost_mass)),
+        ("moment test (1e-5)", _moment_test(audit)),
+        *(_method_facts(audit) if isinstance(audit, Run) else ()),
+    )
+
+
+def money(audit: Audit) -> Iterator[Block]:
+    """The mean, VaR and premiums from the values, beside the true ones."""
+    rows: list[tuple[Cell, ...]] = []
+    if audit.mean_reference is not None:
+        rows.append(("mean", _money(audit.mean), _money(audit.mean_reference)))
+    reached = [i for i in audit.impact if i.var is not None or i.var_reference is not None]
+    for impact in reached:
+        var = Span(_var(impact.var), "plain" if impact.var == impact.var_reference else "bad")
+        rows.append((f"VaR {wording.percent(impact.level)}", var, _var(impact.var_reference)))
+    rows += [
+        (
+            f"stop-loss above {wording.amount(impact.var_reference)}",
+            _money(impact.stop_loss),
+            _money(impact.stop_loss_reference),
+        )
+        for impact in reached
+        if impact.stop_loss_reference is not None
+    ]
+    if rows:
+        yield Table(("in money", "audited", "true"), rows, ("audited", "true"))
+
+
+def _method_facts(run: Run) -> Iterator[tuple[str, str | None]]:
+    lost = None if run.digits_lost is None else wording.digits(run.digits_lost)
+    yield "predicted digits lost", lost
+    yield "error of its premiums", _optional(run.stop_loss_rel_error)
+    if (own := run.approximation) is not None:
+        bound = own.bound_note if own.bound is None else f"{brief(own.bound, 5)}, {own.bound_note}"
+        yield "approximation error", f"{brief(own.distance, 5)}, summed over x"
+        yield "its proven bound", bound
+        yield "rounding error alone", _optional(own.rounding_error)
+    yield "operations", None if run.operations is None else f"{run.operations:,}"
+
+
+def _apart(audit: Audit) -> str | None:
+    kinds = (
+        (audit.underflowed, "too small for the format"),
+        (audit.below_floor, "below the floor"),
+    )
+    counts = ", ".join(f"{count:,} {kind}" for count, kind in kinds if count)
+    if counts and audit.max_rel_error_apart is not None:
+        counts += f"; worst error {brief(audit.max_rel_error_apart)}"
+    return counts or None
+
+
+def _lost_mass(lost: Decimal | None) -> str | None:
+    surplus = lost is not None and lost.is_finite() and lost < 0
+    return _optional(lost) if lost is None or not surplus else f"{brief(lost)} (a surplus)"
+
+
+def _moment_test(audit: Audit) -> str | None:
+    if (test := audit.moment_test) is None:
+        return None
+    errors = f"mean off by {brief(test.mean_rel_error)}, sd by {brief(test.sd_rel_error)}"
+    return f"{'passes' if test.passed else 'fails'}: {errors}"
+
+
+def _optional(figure: Decimal | None) -> str | None:
+    return None if figure is None else brief(figure)
+
+
+def _money(figure: Decimal | None) -> str:
+    return wording.NOTHING if figure is None else brief(figure, _MONEY_DIGITS)
+
+
+def _var(x: Decimal | None) -> str:
+    return "not reached" if x is None else wording.amount(x)

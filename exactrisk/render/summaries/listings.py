@@ -1,0 +1,48 @@
+"""Lists: verified files, methods and examples."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from exactrisk.render import wording
+from exactrisk.render.blocks import Block, Heading, Paragraph, Table
+
+if TYPE_CHECKING:
+    from exactrisk.audit.method_list import MethodEntry, MethodList
+    from exactrisk.files.reference_comparison import Verification
+    from exactrisk.files.shipped import Examples
+
+
+def verification(result: Verification) -> Iterator[Block]:
+    rows = []
+    for file in result.files:
+        right = f"{wording.counted(file.points, 'point')} of {', '.join(file.columns)} recomputed"
+        rows.append((wording.outcome(file.passed), f"{file.path}: {file.problem or right}"))
+    yield Table((), rows)
+
+
+def method_list(result: MethodList) -> Iterator[Block]:
+    if result.model is not None:
+        yield Heading(wording.title(result.model))
+    usable = [entry for entry in result.methods if entry.applies is not False]
+    yield Table(("method", "gives", "what it is"), [_described(entry) for entry in usable])
+    by_reason: dict[str, list[str]] = {}
+    for entry in result.methods:
+        if entry.applies is False:
+            by_reason.setdefault(entry.reason or "", []).append(entry.name)
+    if by_reason:
+        yield Heading("These do not apply")
+    for i, (reason, names) in enumerate(by_reason.items()):
+        yield Paragraph(f"{', '.join(names)}: {reason}", joined=i > 0)
+
+
+def _described(entry: MethodEntry) -> tuple[str, str, str]:
+    source = f" ({entry.source})" if entry.source else ""
+    options = f" Options: {', '.join(entry.options)}." if entry.options else ""
+    return entry.name, entry.quantity, f"{entry.summary.rstrip('.')}{source}.{options}"
+
+
+def examples(result: Examples) -> Iterator[Block]:
+    yield Table(("name", "what it shows"), [(e.name, e.description) for e in result.entries])
+    yield Paragraph("Use one as example:NAME, or print it with `exactrisk examples NAME`.")
