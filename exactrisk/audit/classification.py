@@ -73,16 +73,31 @@ class Classification(Result):
     """Significand bits that keep `keep` digits wherever the true value is not 0."""
     confirmed_error: Decimal | None = None
     """The worst relative error of a run at `bits_needed`; None if no run could be made."""
-    bound: str | None = None
-    """The proven bound on the relative error, where no term is negative. A sentence."""
+    roundings_per_step: int | None = None
+    """The c of `bound`, where no term is negative."""
     cures: tuple[Cure, ...] = ()
-    """Best first; empty if float64 keeps `keep` digits as it is."""
+    """Best first; empty if the class is not subordinate and float64 keeps `keep` digits."""
     notes: tuple[str, ...] = ()
 
     @property
     def upto(self) -> mpq:
         """The end of the range, in money."""
         return (self.points - 1) * self.model.step
+
+    @property
+    def bound(self) -> str | None:
+        """The proven bound on the relative error, where no term is negative. A sentence."""
+        if self.roundings_per_step is None:
+            return None
+        return (
+            f"No term is negative, so after n steps the relative error is at most t/(1 - t), with "
+            f"t = (1 + {self.roundings_per_step}n)u and u the unit roundoff, unless a value "
+            "underflows or overflows."
+        )
+
+    def amount(self, point: int) -> str:
+        """A lattice point in money, as text."""
+        return exact_text(point * self.model.step)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -104,6 +119,7 @@ class Classification(Result):
             ],
             "bits_needed": self.bits_needed,
             "confirmed_error": _text(self.confirmed_error),
+            "roundings_per_step": self.roundings_per_step,
             "bound": self.bound,
             "cures": [{**vars(cure), "x": _money(cure.x)} for cure in self.cures],
             "notes": list(self.notes),
@@ -114,7 +130,9 @@ class Classification(Result):
         import pandas as pd
 
         step = self.model.step
-        x = [int(i * step) if step.denominator == 1 else float(i * step) for i in range(self.points)]
+        x = [
+            int(i * step) if step.denominator == 1 else float(i * step) for i in range(self.points)
+        ]
         lost = pd.Series(self.curve or [None] * self.points, dtype="float64")
         return pd.DataFrame({"x": x, "digits_lost": lost})
 

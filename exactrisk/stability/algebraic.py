@@ -21,6 +21,7 @@ TIE_BITS = 1 << 17
 """The precision to which two moduli are followed before their tie is given up."""
 
 _START_BITS = 128
+_POWER_SUMS = 600
 
 
 class Irreducible:
@@ -101,7 +102,7 @@ def compare_moduli(left: Algebraic, right: Algebraic) -> int:
                 if _symmetric(left, right):
                     return 0
                 enough = _separation_bits(left, right)
-            if gap.abs_upper() * 2**min(enough, 2 * TIE_BITS) < 1 and enough <= 2 * TIE_BITS:
+            if enough <= TIE_BITS and gap.abs_upper() * 2**enough < 1:
                 return 0
         if bits >= TIE_BITS or (enough > TIE_BITS and bits >= 4096):
             raise UnprovenError(
@@ -128,10 +129,8 @@ def _symmetric(left: Algebraic, right: Algebraic) -> bool:
     """Whether some power of one root is, or is conjugate to, the same power of the other."""
     strides = [_stride(root.factor.polynomial.coeffs()) for root in (left, right)]
     for power in dict.fromkeys((1, 2, 2 * math.lcm(*strides), 12 * math.lcm(*strides))):
-        if power * max(left.factor.degree, right.factor.degree) > 24 * ROOT_DEGREE:
-            break
         images = [_power_polynomial(root.factor.polynomial, power) for root in (left, right)]
-        if images[0] != images[1]:
+        if images[0] is None or images[0] != images[1]:
             continue
         # Both powers are roots of one polynomial, so its isolating balls identify them.
         balls = Irreducible(images[0]).balls(_START_BITS)
@@ -149,8 +148,8 @@ def _stride(coefficients: Sequence[int]) -> int:
     return math.gcd(*(j for j, c in enumerate(coefficients) if c))
 
 
-def _power_polynomial(polynomial: fmpz_poly, power: int) -> fmpz_poly:
-    """The minimal polynomial of the given power of the roots, up to sign made positive."""
+def _power_polynomial(polynomial: fmpz_poly, power: int) -> fmpz_poly | None:
+    """The minimal polynomial of the given power of the roots; None where it costs too much."""
     coefficients = polynomial.coeffs()
     common = math.gcd(_stride(coefficients), power)
     monic = fmpq_poly(coefficients[::common])
@@ -158,8 +157,8 @@ def _power_polynomial(polynomial: fmpz_poly, power: int) -> fmpz_poly:
     if power > 1:
         # Newton's identities: log of the reversed polynomial holds the power sums of the roots.
         degree, lead = monic.degree(), monic.leading_coefficient()
-        if degree > 64 and power > 2:
-            return polynomial * power
+        if degree * power > _POWER_SUMS:
+            return None
         a = [c / lead for c in reversed(monic.coeffs())]
         sums = [degree]
         for n in range(1, degree * power + 1):

@@ -123,4 +123,6 @@ def _has_imaginary_part(root: Algebraic, c: mpq) -> bool:
 
 def _only_self(root: Algebraic, image: acb) -> bool:
     """`image` holds some root of the same factor: can it be none but `root`?"""
-    return [i for i, ball in enumerate(root.factor.balls(1)) if ball.overlaps(image)] == [root.index]
+    return [i for i, ball in enumerate(root.factor.balls(1)) if ball.overlaps(image)] == [
+        root.index
+    ]

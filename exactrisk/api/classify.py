@@ -1,0 +1,48 @@
+"""`classify`: will a recursion be stable on this model, and on this range?"""
+
+from __future__ import annotations
+
+from exactrisk import limits
+from exactrisk.arithmetic.exact import Number, to_integer
+from exactrisk.arithmetic.floats import parse_arith
+from exactrisk.audit.classification import Classification
+from exactrisk.audit.classifier import classify_method
+from exactrisk.errors import NotApplicableError, located
+from exactrisk.files.loading import ModelSource, load
+from exactrisk.models.model import Model
+from exactrisk.recursions.method import Method
+from exactrisk.recursions.registry import METHODS, parse_method
+from exactrisk.references.extent import resolve_points
+from exactrisk.references.table import resolve_digits
+
+
+def classify(
+    model: ModelSource,
+    *,
+    method: str | None = None,
+    upto: Number | None = None,
+    digits: int = 30,
+    keep: int = 10,
+) -> Classification:
+    """The class of a recursion, its roots to `digits` digits, and the digits lost up to `upto`.
+
+    `method` defaults to the first recursion that applies. `bits_needed` is the precision that
+    keeps `keep` correct digits on the range.
+    """
+    loaded = load(model)
+    places, kept = resolve_digits(digits), to_integer(keep, "keep", least=1)
+    with located("keep"):
+        limits.require(kept, limits.DIGITS, "the number of digits")
+    chosen = _default_method(loaded) if method is None else parse_method(method)
+    if (refusal := _refusal(chosen, loaded)) is not None:
+        raise NotApplicableError(refusal, chosen.spec)
+    return classify_method(loaded, chosen.spec, resolve_points(loaded, upto), places, kept)
+
+
+def _default_method(model: Model) -> Method:
+    usable = [m for m in METHODS.values() if not m.is_approximation and not _refusal(m, model)]
+    return next((method for method in usable if method.is_recurrence), usable[0])
+
+
+def _refusal(method: Method, model: Model) -> str | None:
+    return method.refusal(model, parse_arith("float64"))

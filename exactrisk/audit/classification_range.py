@@ -1,0 +1,101 @@
+"""What a method loses on a range: the prediction, and the run that confirms the bits it needs."""
+
+from __future__ import annotations
+
+import math
+from decimal import Decimal
+from functools import lru_cache
+
+import gmpy2
+from flint import arb
+from gmpy2 import mpfr, mpq
+
+from exactrisk.arithmetic.floats import parse_arith
+from exactrisk.audit.classification import Reach
+from exactrisk.audit.numbers import INFINITY, figure
+from exactrisk.errors import LimitError
+from exactrisk.models.model import Model
+from exactrisk.recursions.method import Method
+from exactrisk.recursions.systems import scheme_of
+from exactrisk.references.truth import truth
+from exactrisk.stability.amplification import Loss, joined, loss_of, require_steps
+
+CONFIRM_SECONDS = 120
+"""The nominal time past which the confirming run is left out."""
+
+FORMAT_BITS = {"float32": 24, "float64": 53, "x87": 64, "float128": 113}
+_BITS_PER_DIGIT = math.log2(10)
+_TRIES = 4
+
+
+def loss_under(model: Model, method: Method, points: int) -> Loss | None:
+    """None if the method has no recurrence."""
+    scheme = scheme_of(model, method, points)
+    if scheme is None:
+        return None
+    require_steps(max(points, scheme.extent))
+    true = None if scheme.truth is None else _balls(model, max(points, scheme.extent), scheme.truth)
+    losses = [loss_of(run, points, true, scheme.non_negative) for run in scheme.runs]
+    return scheme.finish(joined(losses) if losses else Loss((None,) * points))
+
+
+def spare_digits(arith: str, keep: int) -> float:
+    """How many digits a format can lose and still keep `keep`."""
+    return FORMAT_BITS[arith] / _BITS_PER_DIGIT - keep
+
+
+def reaches(loss: Loss, keep: int, step: mpq) -> tuple[Reach, ...]:
+    lasts = {arith: loss.last_within(spare_digits(arith, keep)) for arith in FORMAT_BITS}
+    return tuple(
+        Reach(arith, None if last < 0 else last * step, last == len(loss.curve) - 1)
+        for arith, last in lasts.items()
+    )
+
+
+def precision_needed(
+    model: Model, method: Method, points: int, loss: Loss, keep: int, notes: list[str]
+) -> tuple[int | None, Decimal | None]:
+    """The predicted bits, raised until a run at them keeps `keep` digits, and that run's error."""
+    bits = math.ceil((loss.digits_lost + keep) * _BITS_PER_DIGIT) + 1
+    for attempt in range(_TRIES):
+        try:
+            error = _worst_error(model, method, points, bits, loss, keep)
+        except LimitError as refusal:
+            notes.append(f"No run confirms the bits needed: {refusal.reason}.")
+            return bits, None
+        if error <= Decimal(f"1e-{keep}"):
+            return bits, error
+        bits += 2 << 2 * attempt
+    notes.append(
+        f"More bits do not bring this method within 1e-{keep} of the reference, so the error is "
+        "not from rounding."
+    )
+    return None, None
+
+
+def _worst_error(
+    model: Model, method: Method, points: int, bits: int, loss: Loss, keep: int
+) -> Decimal:
+    """Where the true value is not 0. An approximation is held to its own exact values."""
+    arith = parse_arith(f"bits:{bits}")
+    if (seconds := method.seconds(model, points, arith)) > CONFIRM_SECONDS:
+        raise LimitError(f"it would take about {seconds:,.0f} seconds")
+    values = method.run(model, points, arith).exacts()
+    accuracy = math.ceil(keep * _BITS_PER_DIGIT) + 24
+    if method.is_approximation:
+        true = method.run(model, points, parse_arith(f"bits:{bits + 64}")).exacts()
+    else:
+        true = truth(model, points, (method.quantity,), accuracy)[method.quantity]
+    judged = zip(values, true, loss.curve, strict=True)
+    with gmpy2.context(precision=accuracy):
+        errors = [abs((v - t) / t) for v, t, lost in judged if t and lost is not None]
+        if not all(map(gmpy2.is_finite, errors)):
+            return INFINITY
+        return figure(max(errors, default=mpfr(0)), 3)
+
+
+@lru_cache(maxsize=2)
+def _balls(model: Model, points: int, column: str) -> list[arb]:
+    """The truth as exact midpoints. Kept, since several methods are weighed on one model."""
+    pairs = (value.as_mantissa_exp() for value in truth(model, points, (column,), 48)[column])
+    return [arb((int(mantissa), int(exponent))) for mantissa, exponent in pairs]

@@ -1,0 +1,125 @@
+"""Panjer's recursion and Sundt's (8), run forward."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+from flint import arb, fmpq_poly
+
+from exactrisk import limits
+from exactrisk.arithmetic.balls import from_fmpq, precision, to_ball, to_fmpq
+from exactrisk.arithmetic.fields import BALLS
+from exactrisk.models.expression import RationalFunction
+from exactrisk.models.model import Distribution
+from exactrisk.recursions.effort import width
+from exactrisk.recursions.inputs import Law, mass_at
+from exactrisk.recursions.systems.kernels import (
+    POLYNOMIAL_DEGREE,
+    distribution_radius,
+    divisor_condition,
+    exact_masses,
+    head_term,
+    mixture,
+    pairs,
+    reciprocal,
+)
+from exactrisk.recursions.systems.scheme import Scheme
+from exactrisk.stability.compound import is_non_negative, power_verdict, sundt_verdict
+from exactrisk.stability.growth import GROWTH_ORDER
+from exactrisk.stability.system import OVER_X, Equation, System, Term
+from exactrisk.stability.verdict import Verdict
+
+
+def forward_scheme(model: Distribution, law: Law, points: int, **_: object) -> Scheme:
+    return Scheme(
+        partial(law_verdict, law),
+        [partial(forward_system, law, points)] if law.origin < points else [],
+        partial(distribution_radius, model),
+        partial(law_polynomial, law),
+        partial(law_weights, law),
+        non_negative=has_no_negative_weight(law),
+        roundings=partial(law_roundings, law, points),
+    )
+
+
+def law_verdict(law: Law, sums: int = 0) -> Verdict:
+    if law.lead:
+        return sundt_verdict(law.part.count, law.part.lattice, sums)
+    return power_verdict(law.part.count.last or 0, law.part.lattice)
+
+
+def has_no_negative_weight(law: Law) -> bool:
+    sundt = law.part.count.sundt_class()
+    return sundt is not None and is_non_negative(sundt)
+
+
+def forward_system(law: Law, points: int) -> System:
+    steps = points - law.origin
+    f = law.part.lattice.masses(BALLS, steps + law.shift)[law.shift :]
+    equation = sundt_equation("g", law, f, law.start(BALLS), law.divisor(BALLS), steps)
+    return System([equation], "g", steps, law.origin)
+
+
+def sundt_equation(
+    name: str, law: Law, f: list[arb], start: arb, divisor: arb, steps: int
+) -> Equation:
+    """divisor·g(x) = Σ_y g(x − y) Σⱼ (aⱼ + bⱼ·y/(j·x)) f*ʲ(y) + e(x)."""
+    scale = 1 / divisor, divisor_condition(law, f[0])
+    level = mixture([to_ball(a) for a in law.a], f, steps).times(*scale)
+    slope = (
+        mixture([to_ball(b / j) for j, b in enumerate(law.b, 1)], f, steps).by_lag().times(*scale)
+    )
+    forcing = head_term(law, f, steps).times(*scale)
+    terms = [
+        Term(name, level.values, sizes=level.sizes),
+        Term(name, slope.values, OVER_X, slope.sizes),
+    ]
+    return Equation(name, [start], terms, forcing.values, forcing.sizes)
+
+
+def law_polynomial(law: Law) -> fmpq_poly:
+    """The reciprocal of lead − Σ aⱼ·F(z)ʲ."""
+    lattice = law.part.lattice
+    if not any(law.a) and lattice.last is not None:
+        order = len(law.a) * lattice.last if any(law.b) else 0
+        limits.require(order, POLYNOMIAL_DEGREE, "its degree")
+        return reciprocal(fmpq_poly([1]), order)
+    f = exact_masses(lattice, len(law.a)).right_shift(law.shift)
+    return reciprocal(_denominator(law, f), len(law.a) * max(0, f.degree()))
+
+
+def law_weights(law: Law) -> list[RationalFunction]:
+    lattice = law.part.lattice
+    if not lattice.is_rational or len(law.a) * (lattice.last or GROWTH_ORDER + 1) > GROWTH_ORDER:
+        return []
+    f = exact_masses(lattice).right_shift(law.shift)
+    level = _denominator(law, f)
+    slope = sum(to_fmpq(b / j) * f**j for j, b in enumerate(law.b, 1))
+    lags = range(1, max(level.degree(), slope.degree()) + 1)
+    tops = ([from_fmpq(y * slope[y]), from_fmpq(-level[y])] for y in lags)
+    return [RationalFunction.of(top, [0, from_fmpq(level[0])]) for top in tops]
+
+
+def law_roundings(law: Law, points: int) -> int | None:
+    """Counted along one step, each subtraction inside a coefficient by its condition number.
+
+    A weight takes 5 roundings, its mass 1, the two products 2, the sum one a term, the division 1.
+    The divisor's 3k·condition + 1 count twice, since they are divided by. The kth power of the
+    severity takes k sums.
+    """
+    if law.omega or not law.lead or any(a < 0 or (b < 0 and a + b <= 0) for a, b in pairs(law)):
+        return None
+    order, lattice = len(law.a), law.part.lattice
+    if order > 1 and min(law.b) < 0:
+        return None
+    weight = max(math.ceil((a - b) / (a + b)) if b < 0 else 1 for a, b in pairs(law))
+    with precision(64):
+        divisor = int(float(divisor_condition(law, mass_at(BALLS, lattice)))) + 1
+    powers = (order - 1) * (width(lattice, points) + 6)
+    own = 5 * weight + 4 + 2 * (3 * order * divisor + 1)
+    return int(width(lattice, points, order) + powers + own)
+
+
+def _denominator(law: Law, f: fmpq_poly) -> fmpq_poly:
+    return to_fmpq(law.lead) - sum(to_fmpq(a) * f**j for j, a in enumerate(law.a, 1))

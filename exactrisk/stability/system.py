@@ -1,0 +1,69 @@
+"""The one form in which every method states its recurrence.
+
+    y(t) = Σ weight(t) · Σⱼ kernel[j] · source(t − j) + forcing[t]
+
+The outer sum is over the terms of an equation, and each weight is an exact rational function.
+Panjer's (a + b·j/x)·f(j) is two terms: a·f with the weight 1, and b·j·f with the weight 1/x. A
+coupled scheme has one equation for each of its sequences.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flint import arb
+
+from exactrisk.models.expression import RationalFunction
+
+CONSTANT = RationalFunction.of([1])
+X = RationalFunction.of([0, 1])
+OVER_X = RationalFunction.of([1], [0, 1])
+
+
+@dataclass(frozen=True)
+class Term:
+    source: str
+    kernel: Sequence[arb] | str
+    """By lag; lag 0 needs an earlier equation as its source. A name means that the values of
+    that earlier equation are the kernel, so that their errors count too."""
+    weight: RationalFunction = CONSTANT
+    sizes: Sequence[arb] | None = None
+    """What the kernel's own rounding errors are relative to, if not to the kernel."""
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str
+    initial: Sequence[arb]
+    """The values that are given. The terms and the forcing make the rest."""
+    terms: Sequence[Term] = ()
+    forcing: Sequence[arb] = ()
+    forcing_sizes: Sequence[arb] | None = None
+
+
+@dataclass(frozen=True)
+class System:
+    """Equations that are evaluated in this order at each of t = 0 … steps − 1."""
+
+    equations: Sequence[Equation]
+    output: str
+    steps: int
+    origin: int = 0
+    direction: int = 1
+    """Step t is the lattice point origin + direction·t."""
+    kept: range | None = None
+    """The lattice points that this run supplies, if not all that it visits."""
+
+    def point(self, t: int) -> int:
+        return self.origin + self.direction * t
+
+
+def lag(j: int, factor: arb | None = None) -> list[arb]:
+    """The kernel that picks the value j steps back."""
+    return [*[arb(0)] * j, arb(1) if factor is None else factor]
+
+
+def scalar_terms(name: str, weights: Sequence[RationalFunction]) -> list[Term]:
+    """The terms of y(t) = Σⱼ weights[j − 1](t)·y(t − j)."""
+    return [Term(name, lag(j), weight) for j, weight in enumerate(weights, 1) if weight]

@@ -1,0 +1,93 @@
+"""Whether a severity's pgf takes a value inside a circle, with no root finding.
+
+This serves severities that are too long for their roots, or whose masses are not rational.
+"""
+
+from __future__ import annotations
+
+from flint import arb
+
+from exactrisk.arithmetic.balls import precision
+from exactrisk.arithmetic.fields import BALLS
+from exactrisk.errors import UnprovenError
+from exactrisk.models.continuous.lattices import ContinuousLattice
+from exactrisk.models.continuous.laws import GammaLoss, WeibullLoss
+from exactrisk.models.lattice import Lattice
+from exactrisk.stability.algebraic import Algebraic
+from exactrisk.stability.radius import UNIT, Radius, lattice_radius, tail_bound
+
+_TERMS = (256, 2048, 16_384, 131_072)
+_SAMPLES = 1 << 22
+_FLOAT_SLACK = 1e-10
+"""Far above the error of a double FFT, relative to the sum of the coefficients."""
+
+
+def takes_value(lattice: Lattice, value: Algebraic, radius: Radius) -> bool:
+    """Whether F(z) = `value` for some |z| < radius."""
+    own = lattice_radius(lattice)
+    # The zeros of F at the origin are a shift of the severity, and give no solution.
+    shift = lattice.first if value.rational == 0 else 0
+    with precision(80):
+        circle = radius.enclose()
+        # On its own circle of convergence, only a heavy-tailed pgf has values.
+        if own is None or own is UNIT or circle < own.enclose():
+            if (count := _zeros(lattice, value, circle)) is not None:
+                return count > shift
+            raise UnprovenError("another solution grows too nearly as fast as the wanted one")
+        if _stays_clear(lattice, value, circle, shift):
+            return False
+        clear = None
+        for share in (1 / 2, 1 / 8, 1 / 32, 1 / 128):
+            count = _zeros(lattice, value, circle ** (1 - share))
+            if count is None:
+                break
+            if count > shift:
+                return True
+            clear = float(circle.log() / arb(10).log()) * share * 1000
+    gain = "" if clear is None else f"; none gains over {clear:.2g} digits in 1,000 steps"
+    raise UnprovenError(f"a solution may grow very nearly as fast as the severity's tail{gain}")
+
+
+def _stays_clear(lattice: Lattice, value: Algebraic, circle: arb, shift: int) -> bool:
+    """A test for a tail like y^(shape−1)·e^(−θy) with shape ≤ 1, and a negative value.
+
+    The numbers cⱼ = f(j)·Rʲ, j ≥ 1, are then moments of a measure on [0, 1]. So F is real only on
+    the real axis, where it increases, and F(−R) = f(0) − c₁ + c₂ − … ≥ f(0) − c₁ + c₂/2.
+    With f(0) = 0, F/z has falling coefficients, and so no zero (Eneström and Kakeya).
+    """
+    law = lattice.law if isinstance(lattice, ContinuousLattice) else None
+    if not isinstance(law, GammaLoss | WeibullLoss) or law.shape > 1 or not value.is_real:
+        return False
+    f, w = lattice.masses(BALLS, 3), value.ball().real
+    return shift > 0 or bool(w < f[0] - f[1] * circle + f[2] * circle**2 / 2)
+
+
+def _zeros(lattice: Lattice, value: Algebraic, circle: arb) -> int | None:
+    """The winding number of F − value on every circle in the ball; None if it comes too near 0."""
+    import numpy as np
+
+    own = lattice_radius(lattice)
+    for terms in _TERMS:
+        masses = lattice.masses(BALLS, terms)
+        rest = float(tail_bound(lattice, masses, circle, own))
+        scaled = [mass * circle**j for j, mass in enumerate(masses)]
+        coefficients = np.array([float(term) for term in scaled], dtype=complex)
+        coefficients[0] -= complex(value.ball())
+        size = float(np.abs(coefficients).sum())
+        if not size + rest < 1e300:
+            continue
+        slack = rest + sum(float(term.rad()) for term in scaled) + _FLOAT_SLACK * size
+        speed = 2 * np.pi * float(np.abs(coefficients) @ np.arange(len(scaled)))
+        samples = 4 * terms
+        while samples <= _SAMPLES:
+            curve = np.fft.fft(coefficients, samples)
+            room = float(np.abs(curve).min()) - slack
+            if room <= 0:
+                break
+            # Between two samples the curve moves by less than its distance from 0 (and Rouché).
+            if speed / samples < room:
+                return -round(float(np.angle(np.roll(curve, -1) / curve).sum()) / (2 * np.pi))
+            samples *= 4
+        if rest == 0:
+            break
+    return None
