@@ -32,6 +32,7 @@ class Cause(StrEnum):
     CONSTANT_FACTOR = "constant_factor"
     RENORMALIZED = "renormalized"
     CLIPPED_NEGATIVES = "clipped_negatives"
+    TRUNCATED = "truncated"
     ALL_ZEROS = "all_zeros"
     INDEX_SHIFT = "index_shift"
     NEGATIVE_BINOMIAL_CONVENTION = "negative_binomial_convention"
@@ -53,6 +54,9 @@ class Money(StrEnum):
     """The values reach none of the levels, and do no visible harm as far as they go."""
     NOT_APPLICABLE = "not_applicable"
     """The model is no distribution."""
+
+
+HARMFUL = (Money.VAR_WRONG, Money.PREMIUMS_WRONG)
 
 
 class Mark(IntFlag):
@@ -89,7 +93,7 @@ class Curves:
 
     def marked(self, mark: Mark) -> NDArray[np.bool_]:
         """Which points carry any of these marks."""
-        return (self.marks & int(mark)) != 0
+        return (self.marks & int(mark)).astype(np.bool_)
 
     @property
     def judged(self) -> NDArray[np.bool_]:

@@ -72,7 +72,9 @@ def brief(number: Decimal | None, digits: int = 2) -> str:
     rounded = _trimmed(mantissa, whole + int(carry)) if number else Decimal(0)
     if -4 < rounded.adjusted() < (12 if digits > 2 else 4):
         return f"{rounded:f}"
-    return f"{rounded:e}".replace("e+", "e")
+    return (
+        f"{mantissa.rstrip('0').rstrip('.') if '.' in mantissa else mantissa}e{rounded.adjusted()}"
+    )
 
 
 def _trimmed(mantissa: str, exponent: int) -> Decimal:

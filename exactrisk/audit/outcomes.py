@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -63,7 +63,9 @@ class Run(Audit):
     operations: int | None
     approximation: Approximation | None
     stop_loss_rel_error: Decimal | None
-    """The worst error of the premiums that the method itself yields, where it yields any."""
+    """The worst error of the method's own premiums, for retentions up to the 99.5% VaR."""
+    premiums: Sequence[Any] | None = field(compare=False)
+    """Those premiums, in steps, where the method yields any."""
     log_predicted: NDArray[np.float64] | None = field(compare=False)
     """log₁₀ of the predicted relative error at each point."""
 

@@ -1,0 +1,28 @@
+"""`methods`: the recursions that `validate` can run."""
+
+from __future__ import annotations
+
+from exactrisk.audit.method_list import MethodEntry, MethodList
+from exactrisk.audit.planning import applies
+from exactrisk.files.loading import ModelSource, load
+from exactrisk.recursions.registry import METHODS
+
+
+def methods(model: ModelSource | None = None) -> MethodList:
+    """Every method with its source and options; with a model, also why it does not apply."""
+    loaded = None if model is None else load(model)
+    entries = []
+    for method in METHODS.values():
+        reason = None if loaded is None else applies(method, loaded)
+        entries.append(
+            MethodEntry(
+                name=method.name,
+                summary=method.summary,
+                source=method.paper,
+                quantity=method.quantity,
+                options=tuple(option.name for option in method.options),
+                applies=None if loaded is None else reason is None,
+                reason=reason,
+            )
+        )
+    return MethodList(loaded, tuple(entries))

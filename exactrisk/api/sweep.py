@@ -1,0 +1,104 @@
+"""`sweep`: `validate` over a grid of models."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import closing
+
+from exactrisk import limits, progress
+from exactrisk.arithmetic.exact import Number, exact_text, in_range, to_integer
+from exactrisk.audit.accuracy import Tolerance
+from exactrisk.audit.arguments import DEFAULT_RTOL
+from exactrisk.audit.planning import parse_formats, parse_methods
+from exactrisk.audit.sweep_table import Row, Sweep
+from exactrisk.audit.sweeps.cluster import on_cluster
+from exactrisk.audit.sweeps.grid import Point, Vary, grid_points, parse_axes, require_known
+from exactrisk.audit.sweeps.local import Finished, on_processes, usable_cores
+from exactrisk.audit.sweeps.point import Task
+from exactrisk.audit.sweeps.store import Store
+from exactrisk.errors import InputError, located
+from exactrisk.files.atomic import FilePath
+from exactrisk.files.loading import ModelSource, load
+
+MOST_JOBS = 512
+
+_DIED = "the worker died on this point, perhaps for lack of memory; a rerun tries it again"
+
+
+def sweep(
+    model: ModelSource,
+    *,
+    vary: Vary,
+    method: str | Iterable[str] | None = None,
+    arith: str | Iterable[str] | None = "float64",
+    upto: Number | None = None,
+    rtol: Number = DEFAULT_RTOL,
+    floor: Number = 0,
+    output: FilePath | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Sweep:
+    """Audit the model at every point of a grid. A point that fails is a row with its error.
+
+    `vary` is "KEY=a,b,c" or "KEY=from:to:count", a list of those, or a mapping from keys to such
+    text or to lists. A key is a path into the model, such as frequency.p or parts[0].frequency.n,
+    or one of upto, method and arith. `output` (.csv or .parquet) gets the rows as they finish, and
+    a rerun resumes from it. The work goes to `jobs` local processes, by default one for each core,
+    or to the Dask `scheduler` at that address.
+    """
+    loaded = load(model)
+    axes = parse_axes(vary)
+    named, formats = (
+        parse_methods(axes.pop("method", method)),
+        parse_formats(axes.pop("arith", arith)),
+    )
+    tolerance = Tolerance.of(rtol, floor)
+    task = Task(
+        loaded.to_table(),
+        list(axes),
+        [one.spec for one in named],
+        [one.name for one in formats],
+        None if upto is None else exact_text(in_range(upto, "upto", "[0, inf)")),
+        exact_text(tolerance.rtol),
+        exact_text(tolerance.floor),
+    )
+    require_known(task.table, axes)
+    workers = _workers(jobs, scheduler)
+    store = None if output is None else Store(output, task)
+    points = grid_points(axes)
+    done = {point: rows for point in points if store and (rows := store.rows(point))}
+    resumed = len(done)
+    pending = [point for point in points if point not in done]
+    finished: Finished = (
+        on_cluster(task, pending, scheduler) if scheduler else on_processes(task, pending, workers)
+    )
+    with closing(finished):
+        progress.report("sweep", len(done), len(points))
+        for point, rows in finished:
+            done[point] = rows or task.failed(_DIED)
+            if store:
+                store.add(point, done[point], final=rows is not None)
+            progress.report("sweep", len(done), len(points))
+    rows_in_order = (_keyed(task, point, row) for point in points for row in done[point])
+    result = Sweep(
+        model=loaded, axes=tuple(axes.items()), rows=tuple(rows_in_order), resumed=resumed
+    )
+    if store:
+        store.finish(points, result)
+    return result
+
+
+def _workers(jobs: int | None, scheduler: str | None) -> int:
+    if scheduler is not None:
+        if not isinstance(scheduler, str) or not scheduler.strip():
+            raise InputError("expected an address such as tcp://127.0.0.1:8786", "scheduler")
+        if jobs is not None:
+            raise InputError("is for local processes; leave it out with --scheduler", "jobs")
+    count = usable_cores() if jobs is None else to_integer(jobs, "jobs", 1)
+    with located("jobs"):
+        limits.require(count if jobs else 1, MOST_JOBS, "the number of processes")
+    return count
+
+
+def _keyed(task: Task, point: Point, row: Row) -> Row:
+    return dict(zip(task.keys, point, strict=True)) | row

@@ -1,0 +1,68 @@
+"""`validate`: float recursions held against a proven reference."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from exactrisk.arithmetic.exact import Number
+from exactrisk.audit.accuracy import Tolerance
+from exactrisk.audit.arguments import DEFAULT_RTOL, file_name, flags, range_flags
+from exactrisk.audit.numbers import amount
+from exactrisk.audit.outcomes import Validation
+from exactrisk.audit.planning import parse_formats, parse_methods, plan, require_applicable
+from exactrisk.audit.validation import harness_for, overall_verdict, run_all
+from exactrisk.files.atomic import FilePath, require_writable
+from exactrisk.files.loading import ModelSource, load
+from exactrisk.references.extent import resolve_points
+
+
+def validate(
+    model: ModelSource,
+    *,
+    method: str | Iterable[str] | None = None,
+    arith: str | Iterable[str] | None = "float64",
+    upto: Number | None = None,
+    rtol: Number = DEFAULT_RTOL,
+    floor: Number = 0,
+    html: FilePath | None = None,
+) -> Validation:
+    """Run recursions in float formats, measure their errors, and say why those that fail do.
+
+    `method` and `arith` each take one name or several. With no `method`, every one that applies
+    runs, but for those whose cost is out of proportion; `skipped` lists them. A run passes if its
+    relative error is at most `rtol` wherever the truth is at least `floor` and the format's
+    smallest normal number. A run that fails is a finding, not an error. `html` also writes a page.
+    """
+    loaded = load(model)
+    named, formats = parse_methods(method), parse_formats(arith)
+    tolerance = Tolerance.of(rtol, floor)
+    require_applicable(loaded, named, formats)
+    if html is not None:
+        require_writable(html)
+    points = resolve_points(loaded, upto)
+    jobs, left_out = plan(loaded, points, named, formats)
+    harness = harness_for(loaded, points, jobs, tolerance, predict=html is not None)
+    runs, refused = run_all(harness, jobs, named=bool(named))
+    names = [form.name for form in formats]
+    chosen = {"method": [m.spec for m in named], "arith": [] if names == ["float64"] else names}
+    result = Validation(
+        model=loaded,
+        points=points,
+        upto=amount((points - 1) * loaded.step),
+        rtol=amount(tolerance.rtol),
+        floor=amount(tolerance.floor),
+        verdict=overall_verdict(runs),
+        results=tuple(runs),
+        skipped=(*left_out, *refused),
+        arguments=(
+            "validate",
+            file_name(model) or "model.toml",
+            *flags(chosen),
+            *range_flags(upto, tolerance),
+        ),
+    )
+    if html is not None:
+        from exactrisk.render.page import write_page
+
+        write_page(result, html)
+    return result

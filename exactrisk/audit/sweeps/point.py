@@ -1,0 +1,87 @@
+"""The work of one grid point. What goes in and what comes out is plain data."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from exactrisk import progress
+from exactrisk.audit.accuracy import Tolerance
+from exactrisk.audit.harness import Harness, precision_of
+from exactrisk.audit.planning import Job, parse_formats, parse_methods, plan, require_applicable
+from exactrisk.audit.sweep_table import COLUMNS, Row
+from exactrisk.audit.sweeps.grid import RANGE_KEY, Point, varied
+from exactrisk.audit.validation import harness_for
+from exactrisk.errors import ExactRiskError
+from exactrisk.files.loading import load
+from exactrisk.references.extent import resolve_points
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that a row depends on, but for its grid point."""
+
+    table: dict[str, Any]
+    keys: list[str]
+    methods: list[str]
+    formats: list[str]
+    upto: str | None
+    rtol: str
+    floor: str
+
+    def failed(self, reason: str) -> list[Row]:
+        """The rows of a point that could not be audited at all."""
+        methods: list[str | None] = [*self.methods] or [None]
+        return [_error_row(method, arith, reason) for method in methods for arith in self.formats]
+
+
+def audit_point(point: Point, task: Task) -> list[Row]:
+    """One row for each method and format. Whatever goes wrong is a row too."""
+    try:
+        with progress.listening(lambda *_: None):
+            return _rows(point, task)
+    except Exception as error:
+        return task.failed(_reason(error))
+
+
+def _rows(point: Point, task: Task) -> list[Row]:
+    model = load(varied(task.table, task.keys, point))
+    named, formats = parse_methods(task.methods), parse_formats(task.formats)
+    if not named:
+        require_applicable(model, named, formats)
+    points = resolve_points(
+        model, dict(zip(task.keys, point, strict=True)).get(RANGE_KEY, task.upto)
+    )
+    jobs, skipped = plan(model, points, named, formats)
+    harness = harness_for(model, points, jobs, Tolerance.of(task.rtol, task.floor), predict=True)
+    left_out = [_error_row(s.method, s.arith, f"left out: {s.reason}") for s in skipped]
+    return [_row(harness, job) for job in jobs] + left_out
+
+
+def _row(harness: Harness, job: Job) -> Row:
+    try:
+        run = harness.audit(job)
+    except Exception as error:
+        return _error_row(job.method.spec, job.arith.name, _reason(error))
+    found = run.to_dict() | {"error": None, "measured_digits_lost": None}
+    if run.max_rel_error is not None and not job.arith.is_exact:
+        lost = max(0.0, _log10(run.max_rel_error) - precision_of(job.arith).log_unit)
+        found["measured_digits_lost"] = round(lost, 1) if lost < math.inf else "inf"
+    return {name: found[name] for name in COLUMNS}
+
+
+def _log10(number: Decimal) -> float:
+    if not number or number.is_infinite():
+        return math.inf if number else -math.inf
+    return number.adjusted() + math.log10(float(f"{number:e}".partition("e")[0]))
+
+
+def _error_row(method: str | None, arith: str, reason: str) -> Row:
+    known = {"method": method, "arith": arith, "passed": False, "error": " ".join(reason.split())}
+    return dict.fromkeys(COLUMNS) | known
+
+
+def _reason(error: Exception) -> str:
+    return str(error) if isinstance(error, ExactRiskError) else f"{type(error).__name__}: {error}"

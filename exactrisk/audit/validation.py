@@ -1,0 +1,123 @@
+"""All the runs of one `validate`, and the advice that each failure draws from the others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from exactrisk import progress
+from exactrisk.arithmetic.floats import parse_arith
+from exactrisk.audit.accuracy import Tolerance
+from exactrisk.audit.comparison import truth_bits
+from exactrisk.audit.findings import HARMFUL, Cause
+from exactrisk.audit.harness import Harness
+from exactrisk.audit.outcomes import Run, Skipped, cheapest_first
+from exactrisk.audit.planning import Job
+from exactrisk.audit.standard import Standard
+from exactrisk.errors import ExactRiskError, LimitError, NotApplicableError, UnprovenError
+from exactrisk.models.model import Model
+from exactrisk.recursions.registry import METHODS
+
+TRIAL_SECONDS = 1.0
+"""The nominal time that may go into runs whose only use is to back the advice."""
+
+_WIDER_FORMATS = ("float32", "float64", "x87", "float128")
+
+
+def harness_for(
+    model: Model, points: int, jobs: Sequence[Job], tolerance: Tolerance, *, predict: bool
+) -> Harness:
+    """A harness whose truth is fine enough for every one of the jobs."""
+    bits = truth_bits(max(job.arith.precision or 0 for job in jobs), tolerance.rtol)
+    standard = Standard(model, points, bits)
+    # A range past the reference's limits is refused before any time goes into a run.
+    standard.column("pmf")
+    return Harness(standard, tolerance, predict=predict)
+
+
+def run_all(
+    harness: Harness, jobs: Sequence[Job], *, named: bool
+) -> tuple[list[Run], list[Skipped]]:
+    """Audit each job. One that cannot run is an error if it was named, and else is left out."""
+    done: list[tuple[Job, Run]] = []
+    skipped: list[Skipped] = []
+    for count, job in enumerate(jobs):
+        progress.report("methods", count, len(jobs))
+        try:
+            done.append((job, harness.audit(job)))
+        except (LimitError, NotApplicableError, UnprovenError) as error:
+            if named or len(skipped) == len(jobs) - 1:
+                raise
+            skipped.append(Skipped(job.method.spec, job.arith.name, error.reason))
+    progress.report("methods", len(jobs), len(jobs))
+    adviser = _Adviser(harness, done)
+    return [adviser.advised(job, run) for job, run in done], skipped
+
+
+def overall_verdict(runs: Sequence[Run]) -> str:
+    """The whole audit in a sentence or two."""
+    if len(runs) == 1:
+        return f"{runs[0].label} {_continued(runs[0].verdict)}"
+    passing = cheapest_first(run for run in runs if run.passed)
+    if len(passing) == len(runs):
+        return f"All {len(runs)} runs pass; the cheapest is {passing[0].label}."
+    failing = [run for run in runs if not run.passed]
+    shown = next((run for run in failing if run.money in HARMFUL), failing[0])
+    counted = f"{len(passing)} of {len(runs)} runs pass{'es' * (len(passing) == 1)}"
+    return f"{counted}. {shown.label} {_continued(shown.verdict)}"
+
+
+def _continued(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:]
+
+
+class _Adviser:
+    """Names a run that passed. Where none of those asked for did, it tries a few more."""
+
+    def __init__(self, harness: Harness, done: Sequence[tuple[Job, Run]]) -> None:
+        self.harness, self.seconds = harness, TRIAL_SECONDS
+        self.passing = cheapest_first(run for _, run in done if run.passed)
+        self.verdicts = {job: run.passed for job, run in done}
+
+    def advised(self, job: Job, run: Run) -> Run:
+        if run.passed or run.cause is Cause.NOTHING_TO_JUDGE:
+            return run
+        rival = self._nearest(run) or next(self._tried(job), None)
+        return replace(run, advice=f"{run.advice} Here {rival} passes.") if rival else run
+
+    def _nearest(self, run: Run) -> str | None:
+        """The cheapest run that passes, of the same quantity and format if there is one."""
+
+        def distance(other: Run) -> tuple[bool, bool, bool]:
+            same_format = other.arith == run.arith
+            same_method = same_format or other.method == run.method
+            return other.quantity != run.quantity, not same_format, not same_method
+
+        rivals = [other for other in self.passing if other.arith != "exact"]
+        return min(rivals, key=distance).label if rivals else None
+
+    def _tried(self, failed: Job) -> Iterator[str]:
+        harness = self.harness
+        for job in self._candidates(failed):
+            cost = job.method.seconds(harness.model, harness.points, job.arith)
+            if job not in self.verdicts and cost <= self.seconds:
+                self.seconds -= cost
+                self.verdicts[job] = False
+                with suppress(ExactRiskError):
+                    self.verdicts[job] = harness.passes(job)
+            if self.verdicts.get(job):
+                yield f"{job.method.spec} in {job.arith.name}"
+
+    def _candidates(self, failed: Job) -> list[Job]:
+        """The same method in wider formats, then its rivals in the same format, cheapest first."""
+        model, points, bits = self.harness.model, self.harness.points, failed.arith.precision
+        formats = [parse_arith(name) for name in _WIDER_FORMATS]
+        wider = [Job(failed.method, f) for f in formats if bits and (f.precision or 0) > bits]
+        rivals = [
+            Job(method, failed.arith)
+            for method in METHODS.values()
+            if method.quantity == failed.method.quantity and not method.is_approximation
+        ]
+        possible = [job for job in rivals + wider if not job.method.refusal(model, job.arith)]
+        return sorted(possible, key=lambda job: job.method.seconds(model, points, job.arith))
