@@ -6,6 +6,7 @@ Every operation on an `arb` rounds to the ambient precision, so live balls stay 
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -32,6 +33,20 @@ def precision(bits: int, terms: int | None = None) -> Iterator[None]:
             yield
         finally:
             ctx.prec, ctx.cap = saved
+
+
+@contextmanager
+def all_cores(wanted: bool) -> Iterator[None]:
+    """Let FLINT spread long integer products over a few threads. Its results are exact anyway."""
+    with _lock:
+        saved = ctx.threads
+        if wanted:
+            ctx.threads = max(saved, min(4, os.cpu_count() or 1))
+        try:
+            yield
+        finally:
+            if wanted:
+                ctx.threads = saved
 
 
 def working_bits() -> int:
@@ -71,6 +86,17 @@ def dyadic(point: arb) -> tuple[mpz, int]:
     """Mantissa and binary exponent of an exact ball, such as a midpoint or a radius."""
     mantissa, exponent = point.man_exp()
     return mpz(int(mantissa)), int(exponent)
+
+
+def magnitude(ball: arb) -> int:
+    """The e with 2^(e−1) ≤ |midpoint| < 2^e, for a finite midpoint that is not zero."""
+    mantissa, exponent = ball.mid().man_exp()
+    return int(exponent + mantissa.bit_length())
+
+
+def floors(balls: Iterable[arb]) -> list[fmpz]:
+    """The floor of each midpoint. The balls must be finite, and made at the working precision."""
+    return list(map(arb.unique_fmpz, map(arb.floor, map(arb.mid, balls))))
 
 
 def endpoints(ball: arb) -> tuple[mpq, mpq]:

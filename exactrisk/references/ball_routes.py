@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import isqrt
+from typing import Any, TypeAlias
 
 from flint import arb, arb_mat, arb_poly, arb_series
 from gmpy2 import mpq
@@ -15,6 +16,10 @@ from exactrisk.models.lattice import Lattice
 from exactrisk.references import online
 from exactrisk.references.products import multiply, multiply_all
 
+BallSeries: TypeAlias = Any
+"""An `arb_poly`; or, as a route left it, an `arb_series` or a list, to spare a huge copy."""
+
+_FIXED_POINT_WORK = 20_000
 SHORT = 40
 """Up to this many masses, a step-by-step recursion beats the online convolution."""
 
@@ -31,24 +36,26 @@ class BallRoutes:
         """The masses on every `span`th point."""
         return arb_poly(lattice.reduced_masses(BALLS, self.points))
 
-    def spread(self, f: arb_poly, span: int) -> arb_poly:
+    def spread(self, f: BallSeries, span: int) -> BallSeries:
         """F(z^span)."""
         if span == 1 or len(f) < 2:
             return f
         coefficients = [arb(0)] * ((len(f) - 1) * span + 1)
-        coefficients[::span] = f.coeffs()
+        coefficients[::span] = as_polynomial(f).coeffs()
         return arb_poly(coefficients)
 
-    def constant(self, f: arb_poly) -> arb:
+    def constant(self, f: BallSeries) -> arb:
         return f[0]
 
-    def rescale(self, f: arb_poly, constant: arb, scale: arb) -> arb_poly:
-        return (f.right_shift(1) * scale).left_shift(1) + constant
+    def rescale(self, f: BallSeries, constant: arb, scale: arb) -> arb_poly:
+        return (as_polynomial(f).right_shift(1) * scale).left_shift(1) + constant
 
-    def product(self, factors: Sequence[arb_poly]) -> arb_poly:
-        return multiply_all(factors, self.points)
+    def product(self, factors: Sequence[BallSeries]) -> BallSeries:
+        if len(factors) == 1:
+            return factors[0]
+        return multiply_all([as_polynomial(f) for f in factors], self.points)
 
-    def power(self, f: arb_poly, n: int) -> arb_poly:
+    def power(self, f: arb_poly, n: int) -> BallSeries:
         if n <= 1:
             return f if n else arb_poly([1])
         first = _first(f)
@@ -57,46 +64,35 @@ class BallRoutes:
             return arb_poly()
         f = f.right_shift(first).truncate(points)
         points = min(points, (len(f) - 1) * n + 1)
-        if len(f) <= SHORT and points <= n + 2:
+        if points <= n + 2:
             # x·g(x)·f(0) = Σ ((n + 1)·j − x)·f(j)·g(x − j), and no weight is negative yet.
-            g = _stepwise(f * (1 / f[0]), f[0] ** n, mpq(-1), mpq(n + 1), points)
-        else:
-            g = f
-            for bit in f"{n:b}"[1:]:
-                g = multiply(g, g, points)
-                if bit == "1":
-                    g = multiply(g, f, points)
+            w = self.rescale(f, arb(0), 1 / f[0])
+            if (g := _recursion(w, f[0] ** n, -1, mpq(n + 1), points)) is not None:
+                return as_polynomial(g).left_shift(first * n) if first else g
+        g = f
+        for bit in f"{n:b}"[1:]:
+            g = multiply(g, g, points)
+            if bit == "1":
+                g = multiply(g, f, points)
         return g.left_shift(first * n)
 
-    def poisson(self, f: arb_poly, mean: arb) -> arb_poly:
-        start, exponent = (mean * (f[0] - 1)).exp(), self.rescale(f, arb(0), mean)
-        if len(exponent) < 2:
-            return arb_poly([start])
-        if len(exponent) > SHORT:
-            return online.solve(exponent.derivative().left_shift(1), start, self.points)
+    def poisson(self, f: BallSeries, mean: arb) -> BallSeries:
+        at_zero, w = mean * (f[0] - 1), self.rescale(f, arb(0), mean)
+        if not 1 < len(w) <= SHORT:
+            return _recursion(w, at_zero.exp(), 0, mpq(1), self.points)
         # For a short argument Arb runs this very recursion. For a long one it turns to Newton's
         # method, which subtracts and loses every bit.
         with precision(working_bits(), terms=self.points):
-            series = arb_series([mean * (f[0] - 1), *exponent.coeffs()[1:]], prec=self.points)
-            return arb_poly(series.exp().coeffs())
+            return arb_series([at_zero, *w.coeffs()[1:]], prec=self.points).exp()
 
-    def negative_binomial(self, f: arb_poly, r: mpq, a: mpq) -> arb_poly:
+    def negative_binomial(self, f: arb_poly, r: mpq, a: mpq) -> BallSeries:
         rest = to_ball(1 - a)
         gap = rest + to_ball(a) * (1 - f[0])
-        start, w = BALLS.power(rest / gap, r), self.rescale(f, arb(0), to_ball(a) / gap)
-        if len(w) < 2:
-            return arb_poly([start])
-        if len(w) <= SHORT:
-            return _stepwise(w, start, mpq(1), r - 1, self.points)
-        renewal = self._renewal(w)
-        if r == 1:
-            return renewal * start
-        # G′/G = r·W′/(1 − W)
-        kernel = multiply(w.derivative().left_shift(1), renewal, self.points) * to_ball(r)
-        return online.solve(kernel, start, self.points)
+        w = self.rescale(f, arb(0), to_ball(a) / gap)
+        return _recursion(w, BALLS.power(rest / gap, r), 1, r - 1, self.points)
 
-    def chain(self, f: arb_poly, outer: arb_poly) -> arb_poly:
-        return multiply(f.derivative(), outer, self.points - 1).integral()
+    def chain(self, f: arb_poly, outer: BallSeries) -> arb_poly:
+        return multiply(f.derivative(), as_polynomial(outer), self.points - 1).integral()
 
     def terms_needed(self, f: arb_poly) -> int:
         if len(f) < 2:
@@ -129,32 +125,29 @@ class BallRoutes:
             total = multiply(total, giant, points - i * stride) + arb_poly(rows[i])
         return total.truncate(points)
 
-    def _renewal(self, w: arb_poly) -> arb_poly:
-        """1/(1 − W), doubling the length: what U·W spills past the known part renews like U."""
-        lengths = [self.points]
-        while lengths[-1] > 1:
-            lengths.append((lengths[-1] + 1) // 2)
-        u, known = arb_poly([1]), 1
-        for length in reversed(lengths[:-1]):
-            spill = multiply(u, w, length).right_shift(known)
-            u, known = u + multiply(u, spill, length - known).left_shift(known), length
-        return u
-
 
 def _first(f: arb_poly) -> int:
     return next((j for j in range(len(f)) if not f[j].is_zero()), 0)
 
 
-def _stepwise(w: arb_poly, start: arb, a: mpq, b: mpq, points: int) -> arb_poly:
-    """x·g(x) = Σ (a·x + b·j)·w(j)·g(x − j), where no weight is negative."""
-    scale = int(b.denominator)
-    slope, offset = int(a) * scale, int(b.numerator)
-    terms = [(j, w[j] / scale) for j in range(1, len(w)) if not w[j].is_zero()]
-    g = [start]
-    for x in range(1, points):
-        total = arb(0)
-        for j, weight in terms:
-            if j <= x:
-                total += weight * (slope * x + offset * j) * g[x - j]
-        g.append(total / x)
-    return arb_poly(g)
+def as_polynomial(f: BallSeries) -> arb_poly:
+    if isinstance(f, arb_poly):
+        return f
+    return arb_poly(f if isinstance(f, list) else f.coeffs())
+
+
+def _recursion(w: arb_poly, start: arb, a: int, b: mpq, points: int) -> BallSeries | None:
+    """x·g(x) = Σ (a·x + b·j)·w(j)·g(x − j), with no negative weight, by the quickest route.
+
+    None if the only one left would have to subtract.
+    """
+    if len(w) < 2 or a + b == 0:
+        return arb_poly([start])
+    if points * min(len(w), SHORT) > _FIXED_POINT_WORK:
+        from exactrisk.references import fixed_point
+
+        if (g := fixed_point.solve(w, start, a, b, points)) is not None:
+            return g
+    if len(w) <= SHORT:
+        return online.stepwise(w, start, a, b, points)
+    return online.by_halves(w, start, a, b, points) if a >= 0 else None

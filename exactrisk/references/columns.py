@@ -7,13 +7,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, chain, islice, repeat
 from operator import sub
 
-from flint import arb, arb_poly
+from flint import arb
 
 from exactrisk.arithmetic.balls import precision, to_ball, working_bits
 from exactrisk.arithmetic.fields import BALLS, EXACT, Field, Scalar
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.errors import InputError, NotApplicableError, suggestion
 from exactrisk.models.model import Distribution, Model
+from exactrisk.references.ball_routes import BallSeries
 from exactrisk.references.chernoff import Chernoff
 from exactrisk.references.distribution import ball_pmf, exact_pmf, require_affordable
 from exactrisk.references.moments import finite_moments, raw_moments
@@ -91,13 +92,13 @@ def _require_defined(model: Model, columns: Sequence[str]) -> None:
         )
 
 
-def _read(g: arb_poly, points: int) -> Iterator[arb]:
-    return map(g.__getitem__, range(points))
+def _read(g: BallSeries, points: int) -> Iterator[arb]:
+    return islice(chain(map(g.__getitem__, range(len(g))), repeat(arb(0))), points)
 
 
 def _with_tails(
     model: Distribution, points: int, premiums: bool
-) -> tuple[arb_poly, dict[str, Iterator[arb]]]:
+) -> tuple[BallSeries, dict[str, Iterator[arb]]]:
     """A small tail is summed from far out, where the rest is bounded; a large one is 1 − cdf."""
     bits, last, furthest = working_bits(), model.last, 2 * points + 256
     if last is not None and last < furthest:
@@ -118,10 +119,10 @@ def _with_tails(
 
 def _by_summation(
     model: Distribution, points: int, end: int, beyond: tuple[arb, arb]
-) -> tuple[arb_poly, dict[str, Iterator[arb]]]:
+) -> tuple[BallSeries, dict[str, Iterator[arb]]]:
     """sf(x − 1) = sf(x) + g(x) and SL(x − 1) = SL(x) + sf(x − 1), down from x = end − 1."""
     g = ball_pmf(model, end)
-    falling = list(accumulate(map(g.__getitem__, range(end - 1, 0, -1)), initial=beyond[0]))
+    falling = list(accumulate(list(_read(g, end))[:0:-1], initial=beyond[0]))
 
     def premiums() -> Iterator[arb]:
         step = to_ball(model.step)

@@ -5,21 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from flint import arb_poly
-
 from exactrisk import limits
 from exactrisk.arithmetic.balls import working_bits
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.errors import NotApplicableError
 from exactrisk.models.model import Component, Distribution
 from exactrisk.models.routes import Series
-from exactrisk.references.ball_routes import SHORT, BallRoutes
+from exactrisk.references.ball_routes import SHORT, BallRoutes, BallSeries
 from exactrisk.references.exact_routes import ExactRoutes
 
 _Backend = Callable[[int], BallRoutes] | Callable[[int], ExactRoutes]
 
 
-def ball_pmf(model: Distribution, points: int) -> arb_poly:
+def ball_pmf(model: Distribution, points: int) -> BallSeries:
     """g(0) … g(points − 1) at the working precision. Coefficients past its length are 0."""
     require_affordable(model, points, working_bits())
     return _pmf(model, points, BallRoutes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 from gmpy2 import mpq
 
@@ -34,15 +35,19 @@ def resolve_points(model: Model, upto: Number | None) -> int:
         return model.last + 1
     bounded = points_for_tail(model, NEGLIGIBLE_TAIL)
     near = bounded is not None and bounded <= limits.DEFAULT_RANGE_POINTS
-    try:
-        for points in [bounded] if bounded is not None and near else _HEAVY_TAIL_TRIALS:
-            with precision(72):
-                threshold = to_ball(NEGLIGIBLE_TAIL)
-                for x, tail in enumerate(stream(model, points, ("sf",))["sf"]):
-                    if tail < threshold:
-                        return x + 1
-    except LimitError:
-        pass
+    trials = [bounded] if bounded is not None and near else _HEAVY_TAIL_TRIALS
+    with suppress(LimitError), precision(72):
+        threshold = to_ball(NEGLIGIBLE_TAIL)
+        for points in trials:
+            tails = list(stream(model, points, ("sf",))["sf"])
+            for x, tail in enumerate(tails):
+                if tail < threshold:
+                    return x + 1
+            # Give up on a tail that would miss the last trial even if it fell twice as steeply.
+            doublings = (trials[-1] // points).bit_length() - 1
+            fall = (tails[-1] / tails[points // 2]) ** (2 * doublings)
+            if tails[-1] < 0.01 and tails[-1] * fall > threshold:
+                break
     raise InputError(
         "the point past which under 1e-12 of the mass lies is out of reach; "
         "say how far to go with --upto"

@@ -5,14 +5,33 @@ from __future__ import annotations
 import heapq
 from collections.abc import Sequence
 
-from flint import arb_poly
+from flint import arb, arb_poly
 
 from exactrisk import progress
+from exactrisk.arithmetic.balls import magnitude
+
+_TILT_LENGTH = 600
+_TILT_BITS = 1500
 
 
 def multiply(left: arb_poly, right: arb_poly, points: int) -> arb_poly:
-    """The first `points` coefficients of the product."""
-    return (left.truncate(points) * right.truncate(points)).truncate(points)
+    """The first `points` coefficients of the product of two series that are not negative."""
+    left, right = left.truncate(points), right.truncate(points)
+    if min(len(left), len(right)) > _TILT_LENGTH and max(_arch(left), _arch(right)) > _TILT_BITS:
+        from exactrisk.references import tilted
+
+        if (product := tilted.multiply(left, right, points)) is not None:
+            return product
+    return (left * right).truncate(points)
+
+
+def _arch(f: arb_poly) -> float:
+    """Roughly how many bits the middle coefficients stand above the line through the ends."""
+    middle = max((f[len(f) // 2 + j] for j in range(32)), key=arb.mid)
+    first = next(j for j in range(len(f)) if not f[j].is_zero())
+    if not all(c > 0 for c in (f[first], middle, f[len(f) - 1])):
+        return 0
+    return magnitude(middle) - (magnitude(f[first]) + magnitude(f[len(f) - 1])) / 2
 
 
 def multiply_all(factors: Sequence[arb_poly], points: int) -> arb_poly:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from flint import arb
 from gmpy2 import mpq
@@ -12,13 +12,13 @@ from exactrisk import limits
 from exactrisk.arithmetic.balls import precision
 from exactrisk.arithmetic.exact import ZERO, exact_text
 from exactrisk.errors import LimitError, NoExactFormError, UnprovenError
-from exactrisk.models.model import Distribution, Model
+from exactrisk.models.model import Model
 from exactrisk.references.columns import exact_columns, stream
 
-T = TypeVar("T")
+T = TypeVar("T", covariant=True)
 
-_SPECIAL_FUNCTION_BITS = 1 << 13
-"""Extra precision past which a continuous severity's masses take too long to try."""
+_BITS_WITHOUT_EXACT_FORM = 1 << 12
+"""A value with no exact form may be a true tie, which no precision settles: stop early."""
 
 
 class Goal(Protocol[T]):
@@ -27,33 +27,46 @@ class Goal(Protocol[T]):
     bits: int
     """The relative accuracy that decides most values."""
 
-    def from_balls(self, balls: Iterable[arb]) -> list[T | None]:
-        """The answer for each ball, or None where the ball is too wide to tell."""
+    def from_ball(self, ball: arb) -> T | None:
+        """The answer, or None if the ball is too wide to tell."""
 
     def from_rational(self, value: mpq) -> T:
         """The answer for an exact value."""
 
+    def column(self, balls: Iterable[arb]) -> tuple[Any, list[int]]:
+        """The answers, in something like a list, and the places that are undecided."""
 
-def settle(model: Model, points: int, columns: Sequence[str], goal: Goal[T]) -> dict[str, list[T]]:
+
+class PointwiseGoal(Goal[T]):
+    """A goal with no quicker way through a column than one ball after another."""
+
+    def column(self, balls: Iterable[arb]) -> tuple[list[T | None], list[int]]:
+        answers = list(map(self.from_ball, balls))
+        return answers, [x for x, answer in enumerate(answers) if answer is None]
+
+
+def settle(model: Model, points: int, columns: Sequence[str], goal: Goal[Any]) -> dict[str, Any]:
     """`goal` for every value of every column; an error rather than one that is not proven."""
     # The recursions lose about log₂(points) bits. As many again, and a few, make it rare that
     # even one ball of the whole table straddles a rounding boundary.
     bits = goal.bits + 2 * points.bit_length() + 14
-    ceiling = _ceiling(model, bits)
+    ceiling = limits.WORKING_BITS // 2
+    table: dict[str, Any] = {}
+    pending: dict[str, list[int]] = {}
     with precision(bits):
-        table = {
-            name: goal.from_balls(balls) for name, balls in stream(model, points, columns).items()
-        }
+        for name, balls in stream(model, points, columns).items():
+            table[name], pending[name] = goal.column(balls)
     attempt = 0
-    while pending := _undecided(table):
+    while pending := _still_open(pending, table):
         attempt += 1
+        if attempt == 2:
+            if not _settle_exactly(model, pending, table, goal):
+                ceiling = 2 * bits + _BITS_WITHOUT_EXACT_FORM
+            continue
         # Later points do not affect earlier ones, so a retry stops at the last open one.
         reach = 1 + max(places[-1] for places in pending.values())
-        if attempt == 2:
-            _settle_exactly(model, pending, table, goal)
-            continue
         bits *= 2
-        if attempt > 2 and (bits > ceiling or bits * reach > limits.TABLE_BITS // 4):
+        if attempt > 2 and (bits > ceiling or bits * reach > limits.PRODUCT_BITS):
             name, places = next(iter(pending.items()))
             raise UnprovenError(
                 f"{name} at x = {exact_text(places[0] * model.step)} is still undecided at "
@@ -63,36 +76,32 @@ def settle(model: Model, points: int, columns: Sequence[str], goal: Goal[T]) -> 
         with precision(bits):
             for name, balls in stream(model, reach, tuple(pending)).items():
                 wanted = set(pending[name])
-                answers = goal.from_balls(ball for x, ball in enumerate(balls) if x in wanted)
-                for x, answer in zip(pending[name], answers, strict=True):
-                    table[name][x] = answer
-    return table  # type: ignore[return-value]
+                for x, ball in enumerate(balls):
+                    if x in wanted:
+                        table[name][x] = goal.from_ball(ball)
+    return table
 
 
-def _undecided(table: dict[str, list[T | None]]) -> dict[str, list[int]]:
-    return {
-        name: [x for x, answer in enumerate(answers) if answer is None]
-        for name, answers in table.items()
-        if None in answers
-    }
-
-
-def _ceiling(model: Model, bits: int) -> int:
-    if isinstance(model, Distribution) and not all(c.lattice.is_rational for c in model.components):
-        return 4 * bits + _SPECIAL_FUNCTION_BITS
-    return limits.WORKING_BITS // 2
+def _still_open(pending: dict[str, list[int]], table: dict[str, Any]) -> dict[str, list[int]]:
+    left = {name: [x for x in xs if table[name][x] is None] for name, xs in pending.items()}
+    return {name: places for name, places in left.items() if places}
 
 
 def _settle_exactly(
-    model: Model, pending: dict[str, list[int]], table: dict[str, list[T | None]], goal: Goal[T]
-) -> None:
-    """Decide the rational values. An irrational one lies on no boundary, so balls will do."""
+    model: Model, pending: dict[str, list[int]], table: dict[str, Any], goal: Goal[Any]
+) -> bool:
+    """Decide the rational values, and say whether the model has an exact form.
+
+    An irrational value lies on no boundary, so balls will decide it.
+    """
+    has_form = True
     for name, places in pending.items():
         # Ties come early, where the rationals are short, so a shorter range is worth a try.
         while places:
             try:
                 values = exact_columns(model, places[-1] + 1, (name,))[name]
-            except (LimitError, NoExactFormError):
+            except (LimitError, NoExactFormError) as error:
+                has_form = has_form and isinstance(error, LimitError)
                 places = [x for x in places if 2 * x < places[-1]]
                 continue
             for x in places:
@@ -100,3 +109,4 @@ def _settle_exactly(
                 if rational is not None:
                     table[name][x] = goal.from_rational(rational)
             break
+    return has_form

@@ -18,7 +18,8 @@ from exactrisk.errors import InputError, located
 from exactrisk.models.model import Distribution, Model
 from exactrisk.models.severity import lattice_index
 from exactrisk.references.columns import exact_columns
-from exactrisk.references.goals import Digits, Float64
+from exactrisk.references.digits import Digits
+from exactrisk.references.doubles import Doubles
 from exactrisk.references.mass import total_mass
 from exactrisk.references.settling import settle
 from exactrisk.results import Result
@@ -132,7 +133,7 @@ class Reference(Result):
 
     def text(self, column: str, index: int) -> str:
         """One value as it is printed."""
-        return self._printer()(self._column(column)[index])
+        return self._printer()(self._column(column)[range(self.points)[index]])
 
     def rows(self) -> Iterator[tuple[str, ...]]:
         """The printed rows, x first."""
@@ -170,10 +171,7 @@ class Reference(Result):
         return self._cells[name]
 
     def _printer(self) -> Callable[[Any], str]:
-        if self.exact or self.float64:
-            return str
-        unpack = Digits(self.digits).unpack
-        return lambda packed: to_text(unpack(packed))
+        return str if self.exact or self.float64 else to_text
 
 
 def tabulate(
@@ -192,7 +190,7 @@ def tabulate(
     if exact:
         cells = exact_columns(model, points, columns)
     elif float64:
-        cells = settle(model, points, columns, Float64())
+        cells = settle(model, points, columns, Doubles())
     else:
         cells = settle(model, points, columns, Digits(digits))
     return Reference(model, points, digits, exact, float64, cells)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import gmpy2
 from flint import arb
@@ -12,15 +12,15 @@ from exactrisk.arithmetic.balls import midpoint
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.models.model import Model
 from exactrisk.references.columns import exact_columns
-from exactrisk.references.settling import settle
+from exactrisk.references.settling import PointwiseGoal, settle
 
 
-class _Accurate:
+class _Accurate(PointwiseGoal[mpfr]):
     def __init__(self, bits: int) -> None:
         self.bits = bits + 2
 
-    def from_balls(self, balls: Iterable[arb]) -> list[mpfr | None]:
-        return [midpoint(b) if b.rel_accuracy_bits() >= self.bits else None for b in balls]
+    def from_ball(self, ball: arb) -> mpfr | None:
+        return midpoint(ball) if ball.rel_accuracy_bits() >= self.bits else None
 
     def from_rational(self, value: mpq) -> mpfr:
         return mpfr(value, self.bits, gmpy2.context())

@@ -82,7 +82,9 @@ class _SundtLaw(Count):
 
     def _unscaled(self, n: int) -> list[mpq]:
         """The first n probabilities; without a head, divided by p₀."""
-        p = list(self._head or [ONE])
+        return self._continued(list(self._head or [ONE]), n)
+
+    def _continued(self, p: list[mpq], n: int) -> list[mpq]:
         a, b = self._class.a, self._class.b
         for m in range(len(p), n):
             p.append(sum(((a[j] + b[j] / m) * p[-1 - j] for j in range(min(m, len(a)))), ZERO))
@@ -204,13 +206,33 @@ class _SundtLaw(Count):
     def _with_head(self, k: Field, z: Scalar, n: int) -> list[Scalar]:
         if k.is_zero(z):
             return self._run_from_head(k, n)
+        if self._tail_multiple is not None:
+            scale, changes = self._tail_multiple
+            factor = k.number(scale) / self._value(k, k.number(0))
+            changed = shift_polynomial(k, [k.number(change) for change in changes], z, n)
+            return [c + factor * t for c, t in zip(changed, self._solve(k, z, n), strict=True)]
         if k.is_exact:
             raise NoExactFormError(
-                "for a Sundt law with a head, only the pmf and the cdf have an exact form, and "
+                "for this Sundt law with a head, only the pmf and the cdf have an exact form, and "
                 "only when the severity has no mass at 0"
             )
         rho = to_ball(self._envelope_radius)
         return shift_series(lambda size: self._run_from_head(k, size), self._bound(rho), rho, z, n)
+
+    @cached_property
+    def _tail_multiple(self) -> tuple[mpq, list[mpq]] | None:
+        """c and pₙ − c·uₙ, if past the head the law is c times the solution u that has no head."""
+        end = self._class.omega + 1
+        p, u = (
+            self._unscaled(end + len(self._class.a)),
+            self._continued([ONE], end + len(self._class.a)),
+        )
+        scale = next(
+            (given / free for given, free in zip(p[end:], u[end:], strict=True) if free), None
+        )
+        if scale is None or p[end:] != [scale * free for free in u[end:]]:
+            return None
+        return scale, [p[n] - scale * u[n] for n in range(end)]
 
     def _run_from_head(self, k: Field, n: int) -> list[Scalar]:
         assert self._head is not None
