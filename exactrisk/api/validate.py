@@ -41,8 +41,8 @@ def validate(
         require_writable(html)
     points = resolve_points(loaded, upto)
     jobs, left_out = plan(loaded, points, named, formats)
-    harness = harness_for(loaded, points, jobs, tolerance, predict=html is not None)
-    runs, refused = run_all(harness, jobs, named=bool(named))
+    harness = harness_for(loaded, points, jobs, tolerance)
+    runs, refused = run_all(harness, jobs, named=bool(named), predict_all=html is not None)
     names = [form.name for form in formats]
     chosen = {"method": [m.spec for m in named], "arith": [] if names == ["float64"] else names}
     result = Validation(

@@ -8,10 +8,12 @@ from typing import Any
 
 from exactrisk.audit.accuracy import accuracy_fields
 from exactrisk.audit.evidence import Diagnosis, Evidence
-from exactrisk.audit.findings import HARMFUL, Impact, Money
+from exactrisk.audit.findings import Impact, Money
 from exactrisk.audit.impact import NO_MONEY, money_fields
 from exactrisk.audit.numbers import brief
 from exactrisk.audit.true_figures import TrueFigures
+
+_HARMFUL = (Money.VAR_WRONG, Money.PREMIUMS_WRONG)
 
 
 def assess(
@@ -44,10 +46,10 @@ def _verdict(fields: dict[str, Any]) -> str:
     if fields["passed"]:
         apart = fields["points"] - fields["judged"]
         aside = f" ({apart:,} more are too small to judge)" if apart else ""
-        harm = f", but {money}" if fields["money"] in HARMFUL else ""
+        harm = f", but {money}" if fields["money"] in _HARMFUL else ""
         points = f"{fields['judged']:,} point{'s' * (fields['judged'] != 1)}"
         return f"Passes: the worst relative error of {points} is {worst}{aside}{harm}."
-    failure = f"Fails from x = {fields['first_bad_x']:f}, with a relative error of up to {worst}"
+    failure = f"Fails from x = {fields['first_bad_x']:,f}, with a relative error of up to {worst}"
     if fields["money"] is Money.UNAFFECTED:
         return f"{failure}, but {money}."
     return f"{failure}, and {money}." if money else f"{failure}."

@@ -139,7 +139,7 @@ class Evidence:
 
     def x(self, position: int) -> str:
         """The amount at a position, for a sentence."""
-        return f"{amount(int(self.curves.index[position]) * self.model.step):f}"
+        return f"{amount(int(self.curves.index[position]) * self.model.step):,f}"
 
     def error_at(self, position: int) -> str:
         return power_text(self.curves.log_error[position])

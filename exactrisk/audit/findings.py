@@ -56,9 +56,6 @@ class Money(StrEnum):
     """The model is no distribution."""
 
 
-HARMFUL = (Money.VAR_WRONG, Money.PREMIUMS_WRONG)
-
-
 class Mark(IntFlag):
     """What is notable about one point."""
 

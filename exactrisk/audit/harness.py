@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property, partial
 from itertools import islice
@@ -34,8 +35,6 @@ from exactrisk.recursions import run as recursion
 from exactrisk.stability.amplification import Loss
 from exactrisk.stability.verdict import StabilityClass, Verdict
 
-PREDICTED_OPERATIONS = 50_000
-"""Up to this size the digits lost are always predicted; past it only for a page or a sweep."""
 EXPERIMENT_SECONDS = 2.0
 """The nominal time of a second run, with more digits, that a diagnosis may ask for."""
 _EXTRA_BITS = 200
@@ -44,8 +43,8 @@ _EXTRA_BITS = 200
 class Harness:
     """One model, range and tolerance. What its runs have in common is computed once."""
 
-    def __init__(self, standard: Standard, tolerance: Tolerance, *, predict: bool) -> None:
-        self.standard, self.tolerance, self.predict = standard, tolerance, predict
+    def __init__(self, standard: Standard, tolerance: Tolerance) -> None:
+        self.standard, self.tolerance = standard, tolerance
         self.model, self.points = standard.model, standard.points
         self._classes: dict[str, Verdict] = {}
         self._losses: dict[str, Loss | None] = {}
@@ -61,7 +60,7 @@ class Harness:
         )
 
     def audit(self, job: Job) -> Run:
-        """The whole finding."""
+        """The whole finding, but for the prediction."""
         method = job.method
         run = method.run(self.model, self.points, job.arith)
         evidence = self._evidence(job, run)
@@ -72,11 +71,6 @@ class Harness:
         diagnose = partial(diagnose_run, run=run, known=known, persists=persists)
         fields = assess(evidence, self.true, diagnose, completed=True)
         verdict = self._class_of(method.spec)
-        wanted = self.predict or run.operations <= PREDICTED_OPERATIONS
-        loss = self._loss(method.spec) if wanted else None
-        predicted = None
-        if loss is not None and not job.arith.is_exact:
-            predicted = np.array(loss.curve, np.float64) + log10(job.arith.unit_roundoff)
         return Run(
             **fields,
             values=_frozen(run.values),
@@ -85,13 +79,26 @@ class Harness:
             stability_class=verdict.stability_class.value,
             basis=verdict.basis and verdict.basis.value,
             class_reason=verdict.reason,
-            digits_lost=None if loss is None else round(loss.digits_lost, 1),
-            log_predicted=predicted,
+            digits_lost=None,
+            log_predicted=None,
             operations=run.operations,
             approximation=approximation,
             premiums=None if run.stop_loss is None else _frozen(run.stop_loss),
             stop_loss_rel_error=self._premium_error(run),
         )
+
+    def predicted(self, job: Job, run: Run) -> Run:
+        """The run with the digits that theory expects it to lose. That costs several runs."""
+        spec = job.method.spec
+        if spec not in self._losses:
+            self._losses[spec] = classifier.predicted_loss(self.model, spec, self.points)
+        loss = self._losses[spec]
+        if loss is None:
+            return run
+        curve = None
+        if not job.arith.is_exact:
+            curve = _frozen(np.array(loss.curve, np.float64) + log10(job.arith.unit_roundoff))
+        return replace(run, digits_lost=round(loss.digits_lost, 1), log_predicted=curve)
 
     def _evidence(self, job: Job, run: recursion.Run) -> Evidence:
         form = precision_of(job.arith)
@@ -121,11 +128,6 @@ class Harness:
             self._classes[method] = classifier.class_of(self.model, method, self.points)
         return self._classes[method]
 
-    def _loss(self, method: str) -> Loss | None:
-        if method not in self._losses:
-            self._losses[method] = classifier.predicted_loss(self.model, method, self.points)
-        return self._losses[method]
-
     def _premium_error(self, run: recursion.Run) -> Decimal | None:
         true, standard = self.true, self.standard
         if run.stop_loss is None or true is None or not gmpy2.is_finite(true.mean or gmpy2.nan()):
@@ -141,15 +143,14 @@ class Harness:
                 premiums.pop()
         if not premiums:
             return None
-        count = len(premiums)
-        numbers = to_binary(numbers_of(run.arith, run.stop_loss[:count]), standard.bits)
+        index = standard.index[: len(premiums)]
+        numbers = numbers_of(run.arith, run.stop_loss[: len(premiums)])
         if run.arith.is_exact:
-            step = self.model.step
-            exact = [value * step for value in numbers_of(run.arith, run.stop_loss[:count])]
-            comparison = standard.compare("stop_loss", exact, standard.index[:count], exactly=True)
+            in_money = [value * self.model.step for value in numbers]
+            comparison = standard.compare("stop_loss", in_money, index, exactly=True)
         else:
-            column = Column("stop_loss", standard.index[:count], premiums, standard.bits)
-            comparison = column.against(numbers)
+            column = Column("stop_loss", index, premiums, standard.bits)
+            comparison = column.against(to_binary(numbers, standard.bits))
         return from_log(comparison.log_error.max())
 
 

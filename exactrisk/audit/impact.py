@@ -12,7 +12,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
-from exactrisk.audit.comparison import Comparison, Doubles, Wide, own_contexts
+from exactrisk.audit.comparison import GUARD_BITS, Comparison, Doubles, Wide, own_contexts
 from exactrisk.audit.findings import Impact, MomentTest, Money
 from exactrisk.audit.numbers import ERROR_DIGITS, amount, figure
 from exactrisk.audit.true_figures import LEVELS, TrueFigures
@@ -131,8 +131,9 @@ def _quantiles(
     elif comparison.quantity == "stop_loss":
         pairs = zip(pairwise(index), pairwise(numbers), strict=True)
         cdf = (true.mass - (mpfr(s) - t) / ((y - x) * step) for (x, y), (s, t) in pairs)
-    # Decimal values that add up to a level exactly must not miss it by their binary rounding.
-    slack = 1 - gmpy2.exp2(32 - comparison.bits)
+    # Values that add up to a level as nearly as doubles can have reached it: 0.95 is no double.
+    fuzzy = GUARD_BITS + 1 if comparison.gap.mantissa.any() else 32
+    slack = 1 - gmpy2.exp2(fuzzy - comparison.bits)
     pending = [level * slack for level in LEVELS]
     found: list[int | None] = []
     for x, reached in zip(index, cdf, strict=False):

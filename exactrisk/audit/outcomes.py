@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactrisk.audit.findings import Audit, Mark
+from exactrisk.audit.findings import Audit, Cause, Mark
 from exactrisk.audit.numbers import brief, json_amount, json_figure
 from exactrisk.errors import InputError
 from exactrisk.models.model import Model
@@ -126,6 +126,11 @@ class Validation(Result):
         """The runs that pass, cheapest first."""
         return cheapest_first(run for run in self.results if run.passed)
 
+    @property
+    def headline(self) -> Run | None:
+        """The failing run that the verdict speaks of; None if all pass."""
+        return headline(self.results)
+
     def run(self, method: str, arith: str | None = None) -> Run:
         """The run of this method: in `arith`, or else in the first format."""
         for exactly in (True, False):
@@ -238,6 +243,13 @@ _RUN_COLUMNS = (
 def cheapest_first(runs: Iterable[Run]) -> tuple[Run, ...]:
     """By operation count; runs of one method keep the order of their formats."""
     return tuple(sorted(runs, key=lambda run: (run.operations is None, run.operations or 0)))
+
+
+def headline(runs: Iterable[Run]) -> Run | None:
+    """The first failure. Those that a transform or an approximation has by design come last."""
+    failing = [run for run in runs if not run.passed]
+    expected = (Cause.NOISE_FLOOR, Cause.APPROXIMATION)
+    return min(failing, key=lambda run: run.cause in expected, default=None)
 
 
 def _outcome(audit: Audit) -> str:

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import accumulate
 
 from exactrisk import progress
 from exactrisk.arithmetic.floats import parse_arith
 from exactrisk.audit.accuracy import Tolerance
 from exactrisk.audit.comparison import truth_bits
-from exactrisk.audit.findings import HARMFUL, Cause
+from exactrisk.audit.findings import Cause
 from exactrisk.audit.harness import Harness
-from exactrisk.audit.outcomes import Run, Skipped, cheapest_first
+from exactrisk.audit.outcomes import Run, Skipped, cheapest_first, headline
 from exactrisk.audit.planning import Job
 from exactrisk.audit.standard import Standard
 from exactrisk.errors import ExactRiskError, LimitError, NotApplicableError, UnprovenError
@@ -21,23 +22,25 @@ from exactrisk.recursions.registry import METHODS
 
 TRIAL_SECONDS = 1.0
 """The nominal time that may go into runs whose only use is to back the advice."""
+PREDICTED_OPERATIONS = 50_000
+"""Past a run of this size, the digits lost are predicted only for a page or a sweep."""
+SHARED_OPERATIONS = 15_000
+"""The same for all the methods together, where none was named."""
 
 _WIDER_FORMATS = ("float32", "float64", "x87", "float128")
 
 
-def harness_for(
-    model: Model, points: int, jobs: Sequence[Job], tolerance: Tolerance, *, predict: bool
-) -> Harness:
+def harness_for(model: Model, points: int, jobs: Sequence[Job], tolerance: Tolerance) -> Harness:
     """A harness whose truth is fine enough for every one of the jobs."""
     bits = truth_bits(max(job.arith.precision or 0 for job in jobs), tolerance.rtol)
     standard = Standard(model, points, bits)
     # A range past the reference's limits is refused before any time goes into a run.
     standard.column("pmf")
-    return Harness(standard, tolerance, predict=predict)
+    return Harness(standard, tolerance)
 
 
 def run_all(
-    harness: Harness, jobs: Sequence[Job], *, named: bool
+    harness: Harness, jobs: Sequence[Job], *, named: bool, predict_all: bool
 ) -> tuple[list[Run], list[Skipped]]:
     """Audit each job. One that cannot run is an error if it was named, and else is left out."""
     done: list[tuple[Job, Run]] = []
@@ -52,7 +55,23 @@ def run_all(
             skipped.append(Skipped(job.method.spec, job.arith.name, error.reason))
     progress.report("methods", len(jobs), len(jobs))
     adviser = _Adviser(harness, done)
-    return [adviser.advised(job, run) for job, run in done], skipped
+    chosen = {job.method.spec for job in jobs} if predict_all else _worth_predicting(done, named)
+    runs = (harness.predicted(job, run) if run.method in chosen else run for job, run in done)
+    return [adviser.advised(job, run) for (job, _), run in zip(done, runs, strict=True)], skipped
+
+
+def _worth_predicting(done: Sequence[tuple[Job, Run]], named: bool) -> set[str]:
+    """Small runs: those that were named, or else the headline and more while a budget lasts."""
+    runs = [run for job, run in done if job.method.is_recurrence]
+    if not named and (first := headline(runs)):
+        runs.insert(0, first)
+    sizes = {run.method: run.operations or 0 for run in runs}
+    spent = zip(sizes.items(), accumulate(sizes.values()), strict=True)
+    return {
+        method
+        for place, ((method, size), total) in enumerate(spent)
+        if size <= PREDICTED_OPERATIONS and (named or not place or total <= SHARED_OPERATIONS)
+    }
 
 
 def overall_verdict(runs: Sequence[Run]) -> str:
@@ -62,8 +81,7 @@ def overall_verdict(runs: Sequence[Run]) -> str:
     passing = cheapest_first(run for run in runs if run.passed)
     if len(passing) == len(runs):
         return f"All {len(runs)} runs pass; the cheapest is {passing[0].label}."
-    failing = [run for run in runs if not run.passed]
-    shown = next((run for run in failing if run.money in HARMFUL), failing[0])
+    shown = headline(runs) or runs[0]
     counted = f"{len(passing)} of {len(runs)} runs pass{'es' * (len(passing) == 1)}"
     return f"{counted}. {shown.label} {_continued(shown.verdict)}"
 

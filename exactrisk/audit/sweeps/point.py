@@ -55,14 +55,14 @@ def _rows(point: Point, task: Task) -> list[Row]:
         model, dict(zip(task.keys, point, strict=True)).get(RANGE_KEY, task.upto)
     )
     jobs, skipped = plan(model, points, named, formats)
-    harness = harness_for(model, points, jobs, Tolerance.of(task.rtol, task.floor), predict=True)
+    harness = harness_for(model, points, jobs, Tolerance.of(task.rtol, task.floor))
     left_out = [_error_row(s.method, s.arith, f"left out: {s.reason}") for s in skipped]
     return [_row(harness, job) for job in jobs] + left_out
 
 
 def _row(harness: Harness, job: Job) -> Row:
     try:
-        run = harness.audit(job)
+        run = harness.predicted(job, harness.audit(job))
     except Exception as error:
         return _error_row(job.method.spec, job.arith.name, _reason(error))
     found = run.to_dict() | {"error": None, "measured_digits_lost": None}
