@@ -11,7 +11,7 @@ import gmpy2
 from gmpy2 import mpq, mpz
 
 from exactrisk import limits
-from exactrisk.errors import InputError, located
+from exactrisk.errors import ExactRiskError, InputError, located
 
 Number: TypeAlias = str | SupportsFloat
 """Anything that `to_rational` takes."""
@@ -27,8 +27,12 @@ def to_rational(value: object, key: str | None = None) -> mpq:
     """The exact value. A Python or NumPy float means its shortest decimal, so 0.1 is 1/10."""
     if type(value) is mpq:
         return value
-    with located(key):
+    try:
         return _convert(value)
+    except ExactRiskError:
+        # Entered only on failure: a severity may have a million numbers.
+        with located(key):
+            raise
 
 
 def to_integer(value: object, key: str | None = None, least: int = 0) -> int:
@@ -131,7 +135,8 @@ def _parse_decimal(part: str, text: str) -> mpq:
         raise InputError(f'expected a finite number such as 0.25 or "1/3"; got {_quote(text)}')
     sign, whole, fraction, power = match.groups("")
     exponent = mpz(power.lstrip("+") or 0)
-    limits.require(abs(int(exponent)), limits.LITERAL_EXPONENT, f"the exponent of {_quote(text)}")
+    if abs(exponent) > limits.LITERAL_EXPONENT:
+        limits.require(abs(exponent), limits.LITERAL_EXPONENT, f"the exponent of {_quote(text)}")
     digits = mpz(whole + fraction, 10)
     if sign == "-":
         digits = -digits

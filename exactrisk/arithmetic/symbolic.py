@@ -17,8 +17,9 @@ from flint import arb, fmpz
 from gmpy2 import mpq, mpz
 
 from exactrisk import limits
-from exactrisk.arithmetic.balls import to_ball
+from exactrisk.arithmetic.balls import precision, to_ball
 from exactrisk.arithmetic.exact import ONE, ZERO, bit_size
+from exactrisk.errors import UnprovenError
 
 
 @dataclass(frozen=True)
@@ -205,6 +206,15 @@ class Real:
                         total += Real.call("log", _log, Real.of(atom.base)) * exponent
                 return total
         return Real.call("log", _log, self)
+
+    def __float__(self) -> float:
+        """A double within one unit in the last place. Not for use in a proof."""
+        for bits in (128, 1024, 8192, 65536):
+            with precision(bits):
+                ball = arb(0) if self.is_zero() else self.enclose()
+                if ball.rel_accuracy_bits() > 60:
+                    return float(ball)
+        raise UnprovenError("this exact value is zero, or too near it to convert")
 
     def __bool__(self) -> bool:
         return bool(self.terms)

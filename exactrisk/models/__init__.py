@@ -1,5 +1,13 @@
 """Frozen descriptions: claim counts, severities and portfolios."""
 
+from exactrisk.models.continuous.families import (
+    Exponential,
+    Gamma,
+    Levy,
+    Lognormal,
+    Pareto,
+    Weibull,
+)
 from exactrisk.models.counts.base import COUNT_FAMILIES, Count
 from exactrisk.models.counts.combined import Delaporte, PolyaAeppli, Sum, Table
 from exactrisk.models.counts.mixed import (
@@ -20,6 +28,7 @@ from exactrisk.models.counts.sundt import Schroeter, Sundt
 from exactrisk.models.individual import Individual, Policy
 from exactrisk.models.model import Compound, Distribution, Model, Part, Parts
 from exactrisk.models.predictive import Predictive, RiskClass
+from exactrisk.models.recurrence import Recurrence
 from exactrisk.models.severity import (
     SEVERITY_FAMILIES,
     GeometricSeverity,
@@ -36,14 +45,19 @@ __all__ = [
     "Count",
     "Delaporte",
     "Distribution",
+    "Exponential",
     "Fixed",
+    "Gamma",
     "GeneralizedPoisson",
     "Geometric",
     "GeometricSeverity",
     "Individual",
+    "Levy",
     "Logarithmic",
+    "Lognormal",
     "Model",
     "NegativeBinomial",
+    "Pareto",
     "Part",
     "Parts",
     "Pmf",
@@ -54,6 +68,7 @@ __all__ = [
     "Policy",
     "PolyaAeppli",
     "Predictive",
+    "Recurrence",
     "RiskClass",
     "Schroeter",
     "Severity",
@@ -61,4 +76,5 @@ __all__ = [
     "Sundt",
     "Table",
     "Uniform",
+    "Weibull",
 ]

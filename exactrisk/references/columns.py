@@ -14,10 +14,12 @@ from exactrisk.arithmetic.fields import BALLS, EXACT, Field, Scalar
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.errors import InputError, NotApplicableError, suggestion
 from exactrisk.models.model import Distribution, Model
+from exactrisk.models.recurrence import Recurrence
 from exactrisk.references.ball_routes import BallSeries
 from exactrisk.references.chernoff import Chernoff
 from exactrisk.references.distribution import ball_pmf, exact_pmf, require_affordable
 from exactrisk.references.moments import finite_moments, raw_moments
+from exactrisk.references.recurrence import ball_solution, exact_solution
 
 COLUMNS = ("pmf", "cdf", "sf", "stop_loss")
 
@@ -40,13 +42,11 @@ def resolve_columns(model: Model, columns: str | Iterable[str] | None) -> tuple[
 
 def stream(model: Model, points: int, columns: Sequence[str]) -> dict[str, Iterator[arb]]:
     """Balls for x = 0 … points − 1, made on demand: read them in the same `precision` block."""
-    if not isinstance(model, Distribution):
-        from exactrisk.references.recurrence import ball_solution
-
-        _require_defined(model, columns)
-        solution = ball_solution(model, points)  # type: ignore[arg-type]
-        return {name: iter(solution) if name == "pmf" else accumulate(solution) for name in columns}
     _require_defined(model, columns)
+    if isinstance(model, Recurrence):
+        solution = ball_solution(model, points)
+        return {name: iter(solution) if name == "pmf" else accumulate(solution) for name in columns}
+    assert isinstance(model, Distribution)
     require_affordable(model, points, working_bits())
     if {"sf", "stop_loss"}.isdisjoint(columns):
         g, tails = ball_pmf(model, points), {}
@@ -64,12 +64,11 @@ def enclose(model: Model, points: int, columns: Sequence[str]) -> dict[str, list
 def exact_columns(model: Model, points: int, columns: Sequence[str]) -> dict[str, list[Real]]:
     """The true values."""
     _require_defined(model, columns)
-    if isinstance(model, Distribution):
-        g = exact_pmf(model, points)
+    if isinstance(model, Recurrence):
+        g = list(map(Real.of, exact_solution(model, points)))
     else:
-        from exactrisk.references.recurrence import exact_solution
-
-        g = list(map(Real.of, exact_solution(model, points)))  # type: ignore[arg-type]
+        assert isinstance(model, Distribution)
+        g = exact_pmf(model, points)
     made = {"pmf": g}
     if "cdf" in columns:
         made["cdf"] = list(accumulate(g))

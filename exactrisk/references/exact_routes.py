@@ -31,8 +31,6 @@ class ExactRoutes:
 
     def severity(self, lattice: Lattice) -> ExactSeries:
         """The masses on every `span`th point."""
-        if (self.points - 1) * lattice.span < lattice.first:
-            return {}
         if lattice.last is None and lattice.is_rational:
             self._afford(self.points, self.points)
         masses = lattice.reduced_masses(EXACT, self.points)

@@ -12,6 +12,7 @@ from exactrisk.arithmetic.balls import precision, to_ball
 from exactrisk.arithmetic.exact import Number, in_range
 from exactrisk.errors import InputError, LimitError, located
 from exactrisk.models.model import Distribution, Model
+from exactrisk.models.recurrence import Recurrence
 from exactrisk.references.chernoff import Chernoff
 from exactrisk.references.columns import stream
 
@@ -29,8 +30,9 @@ def resolve_points(model: Model, upto: Number | None) -> int:
         with located("upto"):
             limits.require(points, limits.POINTS, "the number of points", "or raise the step")
         return points
-    if not isinstance(model, Distribution):
-        return RECURRENCE_POINTS
+    if isinstance(model, Recurrence):
+        return min(RECURRENCE_POINTS, model.first_pole[0] if model.first_pole else limits.POINTS)
+    assert isinstance(model, Distribution)
     if model.last is not None and model.last < SMALL_SUPPORT:
         return model.last + 1
     bounded = points_for_tail(model, NEGLIGIBLE_TAIL)
