@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from exactrisk.errors import InputError, located, suggestion
-from exactrisk.recursions import clusters, counts, direct, hurlimann, panjer, sundt
+from exactrisk.recursions import clusters, counts, direct, hurlimann, panjer, sundt, user
 from exactrisk.recursions.de_pril import approximations, exact
 from exactrisk.recursions.method import Method
 from exactrisk.recursions.waldmann import layers, plain, transformed
@@ -23,6 +23,7 @@ _ENTRIES = (
     *exact.METHODS,
     *approximations.METHODS,
     *hurlimann.METHODS,
+    *user.METHODS,
 )
 
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _ENTRIES})
