@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
 from gmpy2 import mpq
 
 from exactrisk import limits
+from exactrisk.api.several import several
 from exactrisk.arithmetic.exact import Number, brief, in_range, to_rational
 from exactrisk.errors import InputError, NotApplicableError, located
 from exactrisk.files.loading import ModelSource, load
@@ -47,22 +47,15 @@ def risk(
         level = DEFAULT_LEVELS
     result = measure(
         loaded,
-        [_level(value) for value in _several(level, "level")],
-        [in_range(value, "retention", "[0, inf)") for value in _several(retention, "retention")],
-        [_layer(value) for value in _several(layer, "layer")],
+        [_level(value) for value in several(level, "level", MOST_FIGURES)],
+        [
+            in_range(value, "retention", "[0, inf)")
+            for value in several(retention, "retention", MOST_FIGURES)
+        ],
+        [_layer(value) for value in several(layer, "layer", MOST_FIGURES)],
         resolve_digits(digits),
     )
     return with_bracket(result) if bracket else result
-
-
-def _several(given: object, key: str) -> list[Any]:
-    if given is None:
-        return []
-    is_one = isinstance(given, str | bytes) or getattr(given, "ndim", None) == 0
-    values = list(given) if isinstance(given, Iterable) and not is_one else [given]
-    with located(key):
-        limits.require(len(values), MOST_FIGURES, "the number of values")
-    return values
 
 
 def _level(value: object) -> mpq:

@@ -8,7 +8,8 @@ from exactrisk import limits
 from exactrisk.arithmetic.exact import ONE, Number, in_range
 from exactrisk.errors import InputError, located, suggestion
 from exactrisk.models.continuous import laws
-from exactrisk.models.continuous.lattices import METHODS, discretise
+from exactrisk.models.continuous.base import METHODS
+from exactrisk.models.continuous.lattices import discretise
 from exactrisk.models.continuous.law import Law
 from exactrisk.models.description import one_of
 from exactrisk.models.lattice import Lattice
@@ -55,7 +56,9 @@ class Continuous(Severity):
             with located("limit"):
                 steps = int(self.limit / step)
                 limits.require(steps, limits.AMOUNT_STEPS, "the limit in steps", "raise the step")
-        return discretise(self.law, step, self.deductible, self.limit, self.method)
+        lattice = discretise(self.law, step, self.deductible, self.limit, self.method)
+        lattice.require_visible()
+        return lattice
 
 
 def _shape(value: Number, key: str = "shape", interval: str = "(0, inf)") -> mpq:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 from flint import arb, arb_series
 from gmpy2 import mpq
@@ -24,6 +25,9 @@ class Law(ABC):
     The amounts passed in are positive balls. A formula may cancel: callers add guard bits until
     the result is narrow. F and S are separate so that neither tail is ever 1 minus the other.
     """
+
+    is_costly: ClassVar[bool] = False
+    """Whether one value of S costs several times as much as one of a long polynomial."""
 
     @abstractmethod
     def head_moment(self, q: int, y: arb) -> arb:

@@ -14,6 +14,12 @@ from gmpy2 import mpq
 
 from exactrisk.arithmetic.balls import to_ball
 from exactrisk.models.continuous.law import Law, Sector
+from exactrisk.models.continuous.special import (
+    erfc,
+    lower_gamma_ratio,
+    upper_gamma,
+    upper_gamma_ratio,
+)
 
 _HALF = mpq(1, 2)
 
@@ -25,13 +31,15 @@ class GammaLoss(Law):
     shape: mpq
     scale: mpq
 
+    is_costly = True
+
     def head_moment(self, q: int, y: arb) -> arb:
         t = y / to_ball(self.scale)
-        return self.whole_moment(q) * t.gamma_lower(to_ball(self.shape + q), regularized=1)
+        return self.whole_moment(q) * lower_gamma_ratio(to_ball(self.shape + q), t)
 
     def tail_moment(self, q: int, y: arb) -> arb:
         t = y / to_ball(self.scale)
-        return self.whole_moment(q) * t.gamma_upper(to_ball(self.shape + q), regularized=1)
+        return self.whole_moment(q) * upper_gamma_ratio(to_ball(self.shape + q), t)
 
     def whole_moment(self, q: int) -> arb:
         return to_ball(math.prod(self.scale * (self.shape + i) for i in range(q)))
@@ -63,6 +71,8 @@ class GammaLoss(Law):
 class ExponentialLoss(GammaLoss):
     """Shape 1, where the incomplete gamma function is elementary."""
 
+    is_costly = False
+
     def cdf(self, y: arb) -> arb:
         return -(-y / to_ball(self.scale)).expm1()
 
@@ -81,10 +91,10 @@ class LognormalLoss(Law):
     sigma: mpq
 
     def head_moment(self, q: int, y: arb) -> arb:
-        return self.whole_moment(q) * (-self._score(q, y)).erfc() / 2
+        return self.whole_moment(q) * erfc(-self._score(q, y)) / 2
 
     def tail_moment(self, q: int, y: arb) -> arb:
-        return self.whole_moment(q) * self._score(q, y).erfc() / 2
+        return self.whole_moment(q) * erfc(self._score(q, y)) / 2
 
     def whole_moment(self, q: int) -> arb:
         return to_ball(q * self.mu + (q * self.sigma) ** 2 / 2).exp() if q else arb(1)
@@ -167,15 +177,18 @@ class WeibullLoss(Law):
     def head_moment(self, q: int, y: arb) -> arb:
         if q == 0:
             return -(-self._exponent(y)).expm1()
-        return to_ball(self.scale**q) * self._exponent(y).gamma_lower(to_ball(1 + q / self.shape))
+        return self.whole_moment(q) * lower_gamma_ratio(self._order(q), self._exponent(y))
 
     def tail_moment(self, q: int, y: arb) -> arb:
         if q == 0:
             return (-self._exponent(y)).exp()
-        return to_ball(self.scale**q) * self._exponent(y).gamma_upper(to_ball(1 + q / self.shape))
+        return self.whole_moment(q) * upper_gamma_ratio(self._order(q), self._exponent(y))
 
     def whole_moment(self, q: int) -> arb:
-        return to_ball(self.scale**q) * to_ball(1 + q / self.shape).gamma()
+        return to_ball(self.scale**q) * self._order(q).gamma()
+
+    def _order(self, q: int) -> arb:
+        return to_ball(1 + q / self.shape)
 
     def _exponent(self, y: arb) -> arb:
         return (y / to_ball(self.scale)) ** to_ball(self.shape)
@@ -213,8 +226,8 @@ class LevyLoss(Law):
     def head_moment(self, q: int, y: arb) -> arb:
         half = to_ball(self.scale / 2)
         if q == 0:
-            return (half / y).sqrt().erfc()
-        return half**q * (half / y).gamma_upper(to_ball(_HALF - q)) / arb.const_sqrt_pi()
+            return erfc((half / y).sqrt())
+        return half**q * upper_gamma(to_ball(_HALF - q), half / y) / arb.const_sqrt_pi()
 
     def tail_moment(self, q: int, y: arb) -> arb:
         return -self.head_moment(q, y) if q else (to_ball(self.scale / 2) / y).sqrt().erf()

@@ -16,7 +16,8 @@ from gmpy2 import mpq
 
 from exactrisk.arithmetic.balls import precision
 from exactrisk.arithmetic.rounding import to_decimal
-from exactrisk.models.continuous.lattices import ContinuousLattice
+from exactrisk.models.continuous.base import ContinuousLattice
+from exactrisk.models.continuous.lattices import discretise
 from exactrisk.models.lattice import Lattice
 from exactrisk.models.model import Distribution
 from exactrisk.references.mass import total_mass
@@ -59,7 +60,9 @@ def brackets(
 
 
 def _with_method(lattice: Lattice, method: str) -> Lattice:
-    return lattice.with_method(method) if isinstance(lattice, ContinuousLattice) else lattice
+    if not isinstance(lattice, ContinuousLattice):
+        return lattice
+    return discretise(lattice.law, lattice.step, lattice.deductible, lattice.limit, method)
 
 
 def _outward(ball: arb, digits: int, direction: int) -> Decimal:

@@ -10,7 +10,8 @@ from typing import Generic, TypeVar
 
 from flint import arb
 
-from exactrisk.arithmetic.balls import precision
+from exactrisk import limits
+from exactrisk.arithmetic.balls import dyadic, precision
 from exactrisk.arithmetic.exact import ZERO
 from exactrisk.arithmetic.fields import BALLS, EXACT, Field, Scalar
 from exactrisk.arithmetic.rounding import round_ball, round_rational, to_decimal
@@ -61,6 +62,7 @@ class Figures(Generic[T]):
                     raise
                 return done | {name: self._shortened(name, earlier[name]) for name in pending}
             for name, ball in balls.items():
+                _require_printable(name, ball)
                 if (rounded := round_ball(ball, self._digits)) is not None:
                     done[name] = to_decimal(rounded)
                 elif name in earlier and _stalled(earlier[name], ball):
@@ -95,6 +97,12 @@ class Figures(Generic[T]):
             f"no digit of {name} could be proven: it is on a rounding boundary, or too close to "
             "zero; try other --digits"
         )
+
+
+def _require_printable(name: str, ball: arb) -> None:
+    if ball.is_finite() and not ball.is_zero():
+        exponent = abs(dyadic(ball.abs_upper())[1]) * 3 // 10
+        limits.require(exponent, 3 * limits.MAGNITUDE, f"the decimal exponent of {name}")
 
 
 def _stalled(earlier: arb, ball: arb) -> bool:

@@ -17,7 +17,8 @@ from exactrisk import limits
 from exactrisk.arithmetic.balls import endpoints, precision, to_ball, working_bits
 from exactrisk.arithmetic.exact import ONE, ZERO
 from exactrisk.arithmetic.fields import BALLS
-from exactrisk.models.continuous.lattices import ContinuousLattice, discretise
+from exactrisk.models.continuous.base import ContinuousLattice
+from exactrisk.models.continuous.lattices import discretise
 from exactrisk.models.continuous.laws import ExponentialLoss
 from exactrisk.models.lattice import FiniteLattice, Lattice
 from exactrisk.models.model import Distribution

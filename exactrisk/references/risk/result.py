@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from gmpy2 import mpq
 
 from exactrisk.arithmetic.exact import exact_text, to_rational
-from exactrisk.arithmetic.rounding import round_rational, to_text
+from exactrisk.arithmetic.rounding import round_rational, to_decimal
 from exactrisk.models.model import Distribution
 from exactrisk.results import Result
 
@@ -88,18 +88,7 @@ class Risk(Result):
 
     def text(self, value: Amount | Decimal | None) -> str | None:
         """A number of this result as decimal text, with every digit that it has."""
-        if value is None:
-            return None
-        if isinstance(value, Decimal):
-            if value.is_infinite():
-                return "inf"
-            plain = -5 <= value.adjusted() < len(value.as_tuple().digits)
-            return format(value, "f" if plain else "e").replace("e+", "e")
-        exact = exact_text(to_rational(value))
-        if "/" not in exact:
-            return exact
-        rounded = round_rational(to_rational(value), max(self.digits, 17))
-        return self.text(Decimal(to_text(rounded)))
+        return number_text(value, self.digits)
 
     def to_dict(self) -> dict[str, Any]:
         def table(rows: tuple[Any, ...]) -> list[dict[str, str | None]]:
@@ -146,3 +135,18 @@ def to_amount(number: mpq) -> Amount:
     """A rational as the standard library has it."""
     top, bottom = int(number.numerator), int(number.denominator)
     return top if bottom == 1 else Fraction(top, bottom)
+
+
+def number_text(value: Amount | Decimal | None, digits: int) -> str | None:
+    """Decimal text. An amount whose decimals never end is rounded to `digits`, or 17 if more."""
+    if value is None:
+        return None
+    if not isinstance(value, Decimal):
+        exact = exact_text(to_rational(value))
+        if "/" not in exact:
+            return exact
+        value = to_decimal(round_rational(to_rational(value), max(digits, 17)))
+    if value.is_infinite():
+        return "inf"
+    plain = -5 <= value.adjusted() < len(value.as_tuple().digits)
+    return format(value, "f" if plain else "e").replace("e+", "e")

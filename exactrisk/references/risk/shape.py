@@ -8,7 +8,8 @@ from math import comb
 
 from gmpy2 import mpq
 
-from exactrisk.arithmetic.fields import Field, Scalar
+from exactrisk.arithmetic.balls import precision
+from exactrisk.arithmetic.fields import BALLS, Field, Scalar
 from exactrisk.models.model import Distribution
 from exactrisk.references.moments import finite_moments, raw_moments
 from exactrisk.references.risk.figures import INFINITE, Figures, bits_for
@@ -36,7 +37,9 @@ def shape(
         ("the mean", lambda k, m: m[1] * k.number(model.step)),
         ("the deviation", lambda k, m: _root(k, _central(k, m, 2)) * k.number(model.step)),
     ]
-    values = figures.settle(dict(formulas[:order]), bits)
+    with precision(bits):
+        moments = raw_moments(BALLS, model, order)
+    values = figures.settle(dict(formulas[:order]), bits, moments)
     mean, sd = (values.get(name, INFINITE) for name, _ in formulas)
     if sd.is_zero():
         notes.append("The aggregate is a constant, so there is no skewness.")
@@ -44,7 +47,7 @@ def shape(
         return mean, sd, None
     if order == 2:
         return mean, sd, INFINITE
-    (skewness,) = figures.settle({"the skewness": _skewness}, bits).values()
+    (skewness,) = figures.settle({"the skewness": _skewness}, bits, moments).values()
     return mean, sd, skewness
 
 

@@ -1,0 +1,74 @@
+"""`density` and `validate_density`: the continuous aggregate, and Panjer's equation for it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from exactrisk import limits
+from exactrisk.api.several import several
+from exactrisk.arithmetic.exact import Number, brief, in_range, to_integer
+from exactrisk.errors import InputError, located
+from exactrisk.files.loading import ModelSource, load
+from exactrisk.models.continuous.compound import gamma_compound
+from exactrisk.models.model import Compound
+from exactrisk.references.density import Density, tabulate_density
+from exactrisk.references.extent import resolve_points
+from exactrisk.references.table import resolve_digits
+
+if TYPE_CHECKING:
+    from exactrisk.audit.integral_equation import DensityAudit
+
+MOST_AMOUNTS = 100_000
+MOST_HALVINGS = 20
+
+
+def density(
+    model: ModelSource,
+    *,
+    at: Number | Iterable[Number] | None = None,
+    upto: Number | None = None,
+    digits: int = 30,
+) -> Density:
+    """The true density and cdf of a compound model with exponential or gamma claims.
+
+    Nothing is discretised. The amounts are those in `at`, or else step, 2·step, …, `upto`.
+    """
+    compound, _ = gamma_compound(load(model))
+    digits = resolve_digits(digits)
+    if at is None:
+        amounts = [i * compound.step for i in range(1, _cells(compound, upto) + 1)]
+    elif upto is not None:
+        raise InputError("give either at or upto, not both")
+    else:
+        amounts = [in_range(x, "at", "(0, inf)") for x in several(at, "at", MOST_AMOUNTS)]
+    if not amounts:
+        raise InputError("the list of amounts is empty", "at")
+    return tabulate_density(compound, amounts, digits)
+
+
+def validate_density(
+    model: ModelSource, *, upto: Number | None = None, halvings: int = 5, arith: str = "float64"
+) -> DensityAudit:
+    """Solve Panjer's integral equation in `arith`, and measure its order of convergence.
+
+    The first run uses the model's step, and each of the `halvings` halves it. Every run is compared
+    with `density` at step, 2·step, …, `upto`.
+    """
+    from exactrisk.arithmetic.floats import parse_arith
+    from exactrisk.audit.integral_equation import audit_density
+
+    compound, _ = gamma_compound(load(model))
+    halvings = to_integer(halvings, "halvings", least=1)
+    with located("halvings"):
+        limits.require(halvings, MOST_HALVINGS, "the number of halvings")
+    return audit_density(compound, _cells(compound, upto), halvings, parse_arith(arith))
+
+
+def _cells(model: Compound, upto: Number | None) -> int:
+    cells = resolve_points(model, upto) - 1
+    if cells == 0 and upto is not None:
+        raise InputError(f"must be at least one step, {brief(model.step)}", "upto")
+    with located("upto"):
+        limits.require(cells, MOST_AMOUNTS, "the number of amounts", "lower it or raise the step")
+    return max(cells, 1)
