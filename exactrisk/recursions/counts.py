@@ -17,6 +17,9 @@ from exactrisk.recursions.sums import padded
 
 MILLER_MARGIN = 1 << 16
 """How far above the range Miller's algorithm looks for a start that is high enough."""
+TRUE_START = 2_000_000
+EXACT_START = 20_000
+"""The highest n from which a run can start with true values, in a float format and exactly."""
 
 _REPORT_EVERY = 1 << 12
 
@@ -45,6 +48,7 @@ def count_recursion(
     if direction == "backward":
         return walk.backward(points, next(n for n in (start, last, points - 1) if n is not None))
     whole = points if last is None else last + 1
+    limits.require(whole, limits.POINTS, "the number of points in the whole support")
     up, down = walk.outward(whole, 0), walk.backward(whole, whole - 1)
     n = meeting_point(arith, up.values, down.values) if meet is None else min(meet, whole - 1)
     values = padded(arith, spliced(up.values, down.values, n), points)
@@ -123,7 +127,7 @@ class _Walk:
     def _down(self, start: int, stop: int) -> list[Value]:
         """p₀ … p_(stop−1): true from `start` on, and in a head that the relation does not reach."""
         order = self.relation.order
-        limits.require(stop, limits.POINTS, "the start")
+        limits.require(start, EXACT_START if self.arith.is_exact else TRUE_START, "the starting n")
         head = self.relation.lowest_reachable(start)
         p = self._true(start, stop)[::-1]
         for n in range(start - 1, head - 1, -1):

@@ -66,12 +66,13 @@ class Portfolio:
 def portfolio(model: Model) -> Portfolio:
     if not isinstance(model, Individual):
         raise NotApplicableError("needs an individual model, given as policies")
-    tables: dict[Lattice, dict[mpq, int]] = {}
+    # Rows with equal claims share one lattice object, and hashing a long one would be slow.
+    tables: dict[int, Column] = {}
     for policy, part in zip(model.policies, model.components, strict=True):
         if part.last != 0:
-            rows = tables.setdefault(part.lattice, {})
+            rows = tables.setdefault(id(part.lattice), Column(part.lattice, {})).rows
             rows[policy.q] = rows.get(policy.q, 0) + policy.count
-    columns = tuple(Column(lattice, rows) for lattice, rows in tables.items())
+    columns = tuple(tables.values())
     if any(not column.lattice.first and sign(column.positive) <= 0 for column in columns):
         raise NotApplicableError("needs each severity's mass at 0 to be below 1")
     return Portfolio(model, columns)

@@ -109,7 +109,7 @@ def premiums(law: Law, arith: Arithmetic, cumulated: Vector) -> Vector | None:
         mass, slope = count.taylor(k, k.number(lattice.total), 2)
         return [mass, slope * lattice.moments(k, 1)[1]]
 
-    if count.radius is not None and lattice.total >= count.radius > 1:
+    if count.radius is not None and lattice.total >= count.radius:
         return None
     try:
         mass, mean = arith.constants(moments)
