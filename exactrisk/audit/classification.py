@@ -20,12 +20,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Reach:
-    """How far a float format is predicted to keep the digits asked for, underflow aside."""
+    """How far a float format is predicted to keep the digits asked for."""
 
     arith: str
     last_x: mpq | None
     """In money; None if it keeps them nowhere."""
     whole_range: bool
+    out_of_range: bool = False
+    """What stops it is a true value that the format's exponent cannot hold, not rounding."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Cure:
     method: str | None = None
     """What to pass as `method`; None if the advice is more precision."""
     direction: str | None = None
-    """forward, backward, two-sided or outward, where the cure is a direction."""
+    """backward, two-sided, outward or miller, where the cure is a direction."""
     x: mpq | None = None
     """In money: where the two sides meet, or the critical starting point."""
     digits_lost: float | None = None
@@ -91,7 +93,7 @@ class Classification(Result):
             return None
         return (
             f"No term is negative, so after n steps the relative error is at most t/(1 - t), with "
-            f"t = (1 + {self.roundings_per_step}n)u and u the unit roundoff, unless a value "
+            f"t = {self.roundings_per_step}(n + 1)u and u the unit roundoff, unless a value "
             "underflows or overflows."
         )
 
@@ -113,10 +115,7 @@ class Classification(Result):
             "digits_lost": self.digits_lost,
             "worst_x": _money(self.worst_x),
             "keep": self.keep,
-            "reaches": [
-                {"arith": r.arith, "last_x": _money(r.last_x), "whole_range": r.whole_range}
-                for r in self.reaches
-            ],
+            "reaches": [{**vars(r), "last_x": _money(r.last_x)} for r in self.reaches],
             "bits_needed": self.bits_needed,
             "confirmed_error": _text(self.confirmed_error),
             "roundings_per_step": self.roundings_per_step,

@@ -1,11 +1,133 @@
-"""What to do about the digits that a method loses."""
+"""What to do about the digits that a method loses. Each cure is weighed by its own prediction."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+
+from exactrisk.arithmetic.floats import parse_arith
 from exactrisk.audit.classification import Classification, Cure
+from exactrisk.audit.classification_range import UNAVAILABLE, loss_under, spare_digits
+from exactrisk.models.model import Compound, Model
 from exactrisk.recursions.method import Method
-from exactrisk.stability.amplification import Loss
+from exactrisk.recursions.registry import METHODS, parse_method
+from exactrisk.recursions.systems import scheme_of
+from exactrisk.stability.compound import guarded
+from exactrisk.stability.loss import Loss
+from exactrisk.stability.verdict import StabilityClass
+
+CURE_SECONDS = 2
+"""The nominal time of a float64 run past which a method is not weighed."""
+
+_OTHERS = ("panjer", "polya-aeppli", "sundt", "two-stage-panjer", "hurlimann-1", "waldmann")
+_MILLER = "Run it backward by Miller's algorithm: going down, this solution is dominant."
+_WORTHWHILE = 3.0
+"""Digits that a cure must save, if float64 is still not enough with it."""
 
 
-def cures(result: Classification, method: Method, loss: Loss) -> tuple[Cure, ...]:
-    return ()
+def cures(result: Classification, method: Method) -> tuple[Cure, ...]:
+    """Directions first, then other methods, then more precision."""
+    spare, lost = spare_digits("float64", result.keep), result.digits_lost or 0.0
+    found: list[Cure] = []
+    if lost > spare or result.stability_class is not StabilityClass.DOMINANT:
+        found += _helpful(_directions(result, method), lost, spare)[:2]
+    if lost > spare:
+        found += _helpful(_other_methods(result, method), lost, spare)[:2]
+        if _applies(METHODS["convolution"], result.model):
+            advice = "Convolve directly: it is slower, but it never subtracts."
+            found.append(Cure(advice, "convolution"))
+    enough = [reach.arith for reach in result.reaches if reach.whole_range]
+    if "float64" not in enough and result.bits_needed is not None:
+        arith = enough[0] if enough else f"bits:{result.bits_needed}"
+        found.append(Cure(f"Keep the method, and run it in {arith}."))
+    return tuple(found)
+
+
+def _helpful(candidates: Iterator[Cure], lost: float, spare: float) -> list[Cure]:
+    """Those that make float64 enough; failing that, the best one that saves something."""
+    weighed = sorted(candidates, key=lambda cure: cure.digits_lost or 0.0)
+    enough = [cure for cure in weighed if (cure.digits_lost or 0.0) <= min(spare, lost - 0.5)]
+    return enough or [cure for cure in weighed[:1] if (cure.digits_lost or 0) <= lost - _WORTHWHILE]
+
+
+def _directions(result: Classification, method: Method) -> Iterator[Cure]:
+    own = METHODS["count-recursion"]
+    if method.quantity != "pmf" or method.is_approximation:
+        return
+    if _applies(own, result.model):
+        yield from _count_directions(result, own)
+    elif loss := _loss(result, "sundt-two-sided"):
+        yield _two_sided(result, "sundt-two-sided:meet=", loss, in_money=True)
+    if loss := _loss(result, spec := "recurrence:direction=backward"):
+        yield _cure(_MILLER, spec, loss, direction="miller")
+
+
+def _count_directions(result: Classification, own: Method) -> Iterator[Cure]:
+    relation, prefix = own.subject(result.model), "count-recursion:direction="
+    start = int(relation.critical_point())
+    if start and (loss := _loss(result, f"{prefix}outward")):
+        advice = (
+            f"Start from true values at the critical point x = {result.amount(start)}, and run "
+            "outward in both directions."
+        )
+        cure = _cure(advice, f"{prefix}outward", loss, direction="outward")
+        yield replace(cure, x=start * result.model.step)
+        if loss.digits_lost <= spare_digits("float64", result.keep):
+            return
+    if relation.count.last is None and (loss := _loss(result, f"{prefix}miller")):
+        yield _cure(_MILLER, f"{prefix}miller", loss, direction="miller")
+        if loss.digits_lost <= spare_digits("float64", result.keep):
+            return
+    if loss := _loss(result, f"{prefix}two-sided"):
+        yield _two_sided(result, f"{prefix}two-sided,meet=", loss, in_money=False)
+
+
+def _two_sided(result: Classification, prefix: str, loss: Loss, in_money: bool) -> Cure:
+    meet = loss.meeting_point or 0
+    advice = f"Run forward to x = {result.amount(meet)}, and backward from the far end above it."
+    spec = f"{prefix}{result.amount(meet) if in_money else meet}"
+    return replace(_cure(advice, spec, loss, direction="two-sided"), x=meet * result.model.step)
+
+
+def _other_methods(result: Classification, method: Method) -> Iterator[Cure]:
+    model = result.model
+    if isinstance(model, Compound) and model.frequency.p0 is not None:
+        plain = Compound(model.frequency.plain, model.severity, step=model.step)
+        if method.quantity == "pmf" and (loss := _loss(replace(result, model=plain), method.spec)):
+            advice = "Run the count without p0, then scale every value above x = 0 to match p0."
+            yield _cure(advice, None, loss)
+    for name in _OTHERS:
+        other = METHODS[name]
+        # Sundt's recursion is Panjer's wherever both apply.
+        if name == method.name or (name == "sundt" and _applies(METHODS["panjer"], model)):
+            continue
+        if _is_dominant(result, other) and (loss := _loss(result, name)):
+            only = ", if the cdf is all that is needed" if other.quantity == "cdf" else ""
+            yield _cure(f"Use {name}{only}.", name, loss)
+
+
+def _cure(advice: str, spec: str | None, loss: Loss, direction: str | None = None) -> Cure:
+    return Cure(advice, spec, direction, digits_lost=round(loss.digits_lost, 2))
+
+
+def _applies(method: Method, model: Model) -> bool:
+    return method.refusal(model, parse_arith("float64")) is None
+
+
+def _is_dominant(result: Classification, method: Method) -> bool:
+    if not _applies(method, result.model):
+        return False
+    scheme = scheme_of(result.model, method, result.points)
+    return scheme is not None and guarded(scheme.verdict).stability_class is StabilityClass.DOMINANT
+
+
+def _loss(result: Classification, spec: str) -> Loss | None:
+    method, model = parse_method(spec), result.model
+    if not _applies(method, model):
+        return None
+    if method.seconds(model, result.points, parse_arith("float64")) > CURE_SECONDS:
+        return None
+    try:
+        return loss_under(model, method, result.points)
+    except UNAVAILABLE:
+        return None

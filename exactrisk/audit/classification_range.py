@@ -8,22 +8,24 @@ from functools import lru_cache
 
 import gmpy2
 from flint import arb
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpfr
 
 from exactrisk.arithmetic.floats import parse_arith
 from exactrisk.audit.classification import Reach
 from exactrisk.audit.numbers import INFINITY, figure
-from exactrisk.errors import LimitError
+from exactrisk.errors import LimitError, NotApplicableError, UnprovenError
 from exactrisk.models.model import Model
 from exactrisk.recursions.method import Method
 from exactrisk.recursions.systems import scheme_of
 from exactrisk.references.truth import truth
-from exactrisk.stability.amplification import Loss, joined, loss_of, require_steps
+from exactrisk.stability.amplification import loss_of, require_values
+from exactrisk.stability.loss import Loss
 
 CONFIRM_SECONDS = 120
 """The nominal time past which the confirming run is left out."""
-
-FORMAT_BITS = {"float32": 24, "float64": 53, "x87": 64, "float128": 113}
+UNAVAILABLE = (LimitError, NotApplicableError, UnprovenError)
+"""What leaves a part of a classification out, without failing the rest."""
+FORMATS = ("float32", "float64", "x87", "float128")
 _BITS_PER_DIGIT = math.log2(10)
 _TRIES = 4
 
@@ -33,23 +35,38 @@ def loss_under(model: Model, method: Method, points: int) -> Loss | None:
     scheme = scheme_of(model, method, points)
     if scheme is None:
         return None
-    require_steps(max(points, scheme.extent))
-    true = None if scheme.truth is None else _balls(model, max(points, scheme.extent), scheme.truth)
-    losses = [loss_of(run, points, true, scheme.non_negative) for run in scheme.runs]
-    return scheme.finish(joined(losses) if losses else Loss((None,) * points))
+    extent = max(points, scheme.extent)
+    require_values(2 * extent)
+    true = None if scheme.truth is None else _balls(model, extent, scheme.truth)
+    losses = [loss_of(run, extent, true, scheme.non_negative) for run in scheme.runs]
+    return scheme.join(losses).cut(points) if losses else Loss((None,) * points)
 
 
 def spare_digits(arith: str, keep: int) -> float:
     """How many digits a format can lose and still keep `keep`."""
-    return FORMAT_BITS[arith] / _BITS_PER_DIGIT - keep
+    return (parse_arith(arith).precision or 0) / _BITS_PER_DIGIT - keep
 
 
-def reaches(loss: Loss, keep: int, step: mpq) -> tuple[Reach, ...]:
-    lasts = {arith: loss.last_within(spare_digits(arith, keep)) for arith in FORMAT_BITS}
-    return tuple(
-        Reach(arith, None if last < 0 else last * step, last == len(loss.curve) - 1)
-        for arith, last in lasts.items()
-    )
+def reaches(model: Model, method: Method, loss: Loss, keep: int) -> tuple[Reach, ...]:
+    points = len(loss.curve)
+    true = [] if method.is_approximation else _truth(model, points, method.quantity)
+    found = []
+    for name in FORMATS:
+        arith = parse_arith(name)
+        low, high = (
+            gmpy2.mpfr(edge, 128, gmpy2.context())
+            for edge in (arith.smallest_normal, arith.largest)
+        )
+        outside = (x for x, value in enumerate(true) if value and not _between(value, low, high))
+        rounding, held = loss.last_within(spare_digits(name, keep)), next(outside, points) - 1
+        last = min(rounding, held)
+        last_x = None if last < 0 else last * model.step
+        found.append(Reach(name, last_x, last == points - 1, held < rounding))
+    return tuple(found)
+
+
+def _between(value: mpfr, low: mpfr, high: mpfr) -> bool:
+    return bool(gmpy2.cmp_abs(value, low) >= 0 >= gmpy2.cmp_abs(value, high))
 
 
 def precision_needed(
@@ -95,7 +112,11 @@ def _worst_error(
 
 
 @lru_cache(maxsize=2)
+def _truth(model: Model, points: int, column: str) -> list[mpfr]:
+    """Kept, since several methods are weighed on one model."""
+    return truth(model, points, (column,), 48)[column]
+
+
 def _balls(model: Model, points: int, column: str) -> list[arb]:
-    """The truth as exact midpoints. Kept, since several methods are weighed on one model."""
-    pairs = (value.as_mantissa_exp() for value in truth(model, points, (column,), 48)[column])
+    pairs = (value.as_mantissa_exp() for value in _truth(model, points, column))
     return [arb((int(mantissa), int(exponent))) for mantissa, exponent in pairs]

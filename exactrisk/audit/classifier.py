@@ -8,22 +8,19 @@ from decimal import Decimal
 from exactrisk.arithmetic.balls import from_fmpq_poly
 from exactrisk.audit.classification import Classification
 from exactrisk.audit.classification_cures import cures
-from exactrisk.audit.classification_range import loss_under, precision_needed, reaches
-from exactrisk.errors import LimitError, NotApplicableError, UnprovenError
+from exactrisk.audit.classification_range import UNAVAILABLE, loss_under, precision_needed, reaches
 from exactrisk.models.expression import polynomial_text
 from exactrisk.models.model import Model
 from exactrisk.recursions.method import Method
 from exactrisk.recursions.registry import parse_method
 from exactrisk.recursions.systems import scheme_of
 from exactrisk.recursions.systems.scheme import Scheme
-from exactrisk.stability.amplification import Loss
 from exactrisk.stability.compound import guarded
 from exactrisk.stability.growth import GROWTH_ORDER, growths
+from exactrisk.stability.loss import Loss
 from exactrisk.stability.radius import tail_index
 from exactrisk.stability.roots import Root, roots_of
 from exactrisk.stability.verdict import Verdict, not_applicable, undecided
-
-_UNAVAILABLE = (LimitError, NotApplicableError, UnprovenError)
 
 
 def class_of(model: Model, method: str, points: int) -> Verdict:
@@ -36,7 +33,7 @@ def predicted_loss(model: Model, method: str, points: int) -> Loss | None:
     """The digits lost at each point; None for no linear recurrence, or past the limits."""
     try:
         return loss_under(model, parse_method(method), points)
-    except _UNAVAILABLE:
+    except UNAVAILABLE:
         return None
 
 
@@ -52,7 +49,7 @@ def classify_method(
     )
     if scheme is None:
         return result
-    notes: list[str] = []
+    notes = [scheme.note] if scheme.note else []
     polynomial, roots = _characteristic(scheme, digits, notes)
     result = replace(
         result,
@@ -64,7 +61,7 @@ def classify_method(
     )
     try:
         result = _with_range(result, chosen, notes)
-    except _UNAVAILABLE as error:
+    except UNAVAILABLE as error:
         notes.append(f"The digits lost are not predicted: {error.reason}.")
     return replace(result, notes=tuple(notes))
 
@@ -72,8 +69,10 @@ def classify_method(
 def _verdict(method: Method, scheme: Scheme | None) -> Verdict:
     if scheme is not None:
         return guarded(scheme.verdict)
-    if method.is_recurrence and "form" in dict(method.given):
-        return undecided("A misprinted formula does not have the wanted values as a solution.")
+    if method.settings.get("form") == "printed":
+        return undecided("A misprinted formula need not have the wanted values as a solution.")
+    if method.is_recurrence:
+        return undecided("No system is stated for this method.")
     return not_applicable("No value is computed from earlier ones, so no error is fed back.")
 
 
@@ -82,13 +81,13 @@ def _characteristic(
 ) -> tuple[str | None, tuple[Root, ...]]:
     try:
         polynomial = scheme.polynomial()
-    except _UNAVAILABLE as error:
+    except UNAVAILABLE as error:
         notes.append(f"No characteristic polynomial is given: {error.reason}.")
         return None, ()
     text = polynomial_text(from_fmpq_poly(polynomial), "z")
     try:
         return text, roots_of(polynomial, digits)
-    except _UNAVAILABLE as error:
+    except UNAVAILABLE as error:
         notes.append(f"The roots are left out: {error.reason}.")
         return text, ()
 
@@ -107,7 +106,7 @@ def _growths(scheme: Scheme, roots: tuple[Root, ...]) -> tuple[str, ...]:
 def _tail_index(scheme: Scheme, digits: int, notes: list[str]) -> Decimal | None:
     try:
         return tail_index(scheme.radius(), digits)
-    except _UNAVAILABLE as error:
+    except UNAVAILABLE as error:
         notes.append(f"No tail index is given: {error.reason}.")
         return None
 
@@ -127,8 +126,8 @@ def _with_range(result: Classification, method: Method, notes: list[str]) -> Cla
         digits_lost=round(loss.digits_lost, 2),
         worst_x=loss.worst * model.step,
         curve=loss.curve,
-        reaches=reaches(loss, keep, model.step),
+        reaches=reaches(model, method, loss, keep),
         bits_needed=bits,
         confirmed_error=error,
     )
-    return replace(result, cures=cures(result, method, loss))
+    return replace(result, cures=cures(result, method))

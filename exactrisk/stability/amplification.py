@@ -15,13 +15,13 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 
 from flint import arb
 
 from exactrisk import limits
 from exactrisk.arithmetic.balls import precision
+from exactrisk.stability.loss import Loss
 from exactrisk.stability.online import convolve
 from exactrisk.stability.passes import (
     Link,
@@ -43,28 +43,6 @@ _START_BITS = 128
 _CHECKPOINTS = (1 / 8, 1 / 4, 1 / 2, 3 / 4)
 _SEARCHES = 4
 _FUTILE_BITS = 2048
-
-
-@dataclass(frozen=True)
-class Loss:
-    """log₁₀ K at each lattice point; None where the true value is 0."""
-
-    curve: tuple[float | None, ...]
-    first_lost_zero: int | None = None
-    """The first true 0 that is reached by cancellation, which no precision gets exactly."""
-
-    @property
-    def worst(self) -> int:
-        return max(range(len(self.curve)), key=lambda x: self.curve[x] or 0.0)
-
-    @property
-    def digits_lost(self) -> float:
-        return self.curve[self.worst] or 0.0
-
-    def last_within(self, digits: float) -> int:
-        """The last point up to which no more than `digits` are lost; −1 if there is none."""
-        beyond = (x for x, lost in enumerate(self.curve) if lost is not None and lost > digits)
-        return next(beyond, len(self.curve)) - 1
 
 
 def loss_of(
@@ -97,24 +75,12 @@ def loss_of(
         if logs[t] > -math.inf:
             curve[system.point(t)] = max(0.0, search.errors[t] - logs[t])
     zeros = (t for t in judged if logs[t] == -math.inf and search.errors[t] > -math.inf)
-    return Loss(tuple(curve), min(map(system.point, zeros), default=None))
+    return Loss(tuple(curve), tuple(map(system.point, zeros)))
 
 
-def require_steps(steps: int) -> None:
-    """Refuse a range that is too long, before anything is computed for it."""
-    limits.require(steps, LOSS_VALUES // 2, "the number of points", "lower upto")
-
-
-def joined(losses: Sequence[Loss]) -> Loss:
-    """The loss of a method whose runs share the range between them."""
-    columns = zip(*(loss.curve for loss in losses), strict=True)
-    zeros = [loss.first_lost_zero for loss in losses if loss.first_lost_zero is not None]
-    return Loss(
-        tuple(
-            max((lost for lost in column if lost is not None), default=None) for column in columns
-        ),
-        min(zeros, default=None),
-    )
+def require_values(values: int) -> None:
+    """Refuse an analysis that is too long, before anything is computed for it."""
+    limits.require(values, LOSS_VALUES, "the number of steps times terms", "lower upto")
 
 
 class _Search:
@@ -207,6 +173,10 @@ def _local_sizes(equation: Equation, solution: Sequences, steps: int) -> list[ar
         total = [m + abs(w) * s for m, w, s in zip(total, weights, sums, strict=True)]
         for j, size in enumerate(sizes):
             lags[j] |= not size.is_zero()
+    for t, (condition, value) in enumerate(
+        zip(equation.conditions, solution[equation.name], strict=False)
+    ):
+        total[t] += abs(condition * value)
     spread = (max(1.0, math.sqrt(count) / 2) for count in accumulate(lags))
     total = [(size * factor).mid() for size, factor in zip(total, spread, strict=True)]
     return [abs(value.mid()) for value in equation.initial[:start]] + total[start:]
@@ -221,5 +191,5 @@ def _log10(value: arb) -> float:
 
 def _require_affordable(system: System, bits: int) -> None:
     values = system.steps * sum(len(equation.terms) for equation in system.equations)
-    limits.require(values, LOSS_VALUES, "the number of steps times terms", "lower upto")
+    require_values(values)
     limits.require(values * bits, LOSS_BITS, "the size in bits of the error analysis", "lower upto")

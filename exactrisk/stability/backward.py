@@ -13,6 +13,7 @@ from exactrisk.models.expression import RationalFunction
 from exactrisk.stability.passes import solve, weight_table
 from exactrisk.stability.system import CONSTANT, Equation, System, scalar_terms
 from exactrisk.stability.trajectory import NO_FORCING, Scalar
+from exactrisk.stability.verdict import StabilityClass, Verdict
 
 MILLER_STEPS = 1 << 14
 """How far past the range a start is looked for."""
@@ -42,6 +43,12 @@ def backward_obstacle(recurrence: Scalar) -> str | None:
     if stops:
         return f"a backward run cannot pass x = {min(stops)}, a pole or a zero of the last term"
     return None
+
+
+def require_minimal(backward: Verdict) -> None:
+    """Miller's algorithm gives the minimal solution, whichever one is wanted."""
+    if backward.stability_class is StabilityClass.SUBORDINATE:
+        raise NotApplicableError("Miller's algorithm leads to another solution, at any precision")
 
 
 def anchor(recurrence: Scalar) -> int:

@@ -67,7 +67,8 @@ def sundt_verdict(count: Count, lattice: Lattice, sums: int = 0) -> Verdict:
     `sums` is 1 for the same equation written for the cdf, and 2 for the cdf's running sum.
     """
     sundt, recurrence = count.sundt_class(), count.recurrence()
-    assert sundt is not None and recurrence is not None
+    assert sundt is not None
+    assert recurrence is not None
     if lattice.last == 0 or not any(sundt.a + sundt.b):
         return NO_RECURSION
     if Component(count, lattice).last is not None and not sums:
@@ -125,7 +126,7 @@ def transform_verdict(components: Sequence[Component]) -> Verdict:
         )
     radius = least(map(component_radius, live))
     ceiling = UNIT if radius is UNIT else None
-    return judge(Tail(radius, None), (Rival(*zero, ceiling) for zero in dict.fromkeys(zeros)))
+    return judge(Tail(radius, None), (Rival(*zero, ceiling) for zero in zeros))
 
 
 def count_weights(count: Count) -> list[RationalFunction]:

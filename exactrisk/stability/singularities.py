@@ -20,15 +20,15 @@ from exactrisk.models.counts.base import SundtClass
 from exactrisk.stability.algebraic import Algebraic, Irreducible, factored, smallest
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Singularity:
     """The roots of one irreducible factor of D."""
 
     factor: Irreducible
     multiplicity: int
     shape: fmpq_poly | None
-    """P is like (1 − w/root)^(−r), with r this polynomial of the root. None: like exp(c/(1 − w/root))
-    or faster, which beats every power."""
+    """P is like (1 − w/root)^(−r), with r this polynomial of the root. None: P is like
+    exp(c/(1 − w/root)) or faster, which beats every power."""
 
     @property
     def rational_shape(self) -> mpq | None:

@@ -40,6 +40,8 @@ class Equation:
     terms: Sequence[Term] = ()
     forcing: Sequence[arb] = ()
     forcing_sizes: Sequence[arb] | None = None
+    conditions: Sequence[arb] = ()
+    """Where a step's divisor is a difference: how far that magnifies its rounding errors."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ This serves severities that are too long for their roots, or whose masses are no
 
 from __future__ import annotations
 
-from flint import arb
+from flint import acb_poly, arb
 
 from exactrisk.arithmetic.balls import precision
 from exactrisk.arithmetic.fields import BALLS
@@ -16,7 +16,8 @@ from exactrisk.models.lattice import Lattice
 from exactrisk.stability.algebraic import Algebraic
 from exactrisk.stability.radius import UNIT, Radius, lattice_radius, tail_bound
 
-_TERMS = (256, 2048, 16_384, 131_072)
+_TERMS = (256, 2048, 16_384, 65_536)
+_WHOLE_SHAPES = 12
 _SAMPLES = 1 << 22
 _FLOAT_SLACK = 1e-10
 """Far above the error of a double FFT, relative to the sum of the coefficients."""
@@ -27,18 +28,18 @@ def takes_value(lattice: Lattice, value: Algebraic, radius: Radius) -> bool:
     own = lattice_radius(lattice)
     # The zeros of F at the origin are a shift of the severity, and give no solution.
     shift = lattice.first if value.rational == 0 else 0
-    with precision(80):
+    with precision(128):
         circle = radius.enclose()
         # On its own circle of convergence, only a heavy-tailed pgf has values.
         if own is None or own is UNIT or circle < own.enclose():
-            if (count := _zeros(lattice, value, circle)) is not None:
+            if (count := _zeros(lattice, value, circle, _TERMS)) is not None:
                 return count > shift
             raise UnprovenError("another solution grows too nearly as fast as the wanted one")
-        if _stays_clear(lattice, value, circle, shift):
-            return False
+        if (known := _by_shape(lattice, value, circle, shift)) is not None:
+            return known
         clear = None
         for share in (1 / 2, 1 / 8, 1 / 32, 1 / 128):
-            count = _zeros(lattice, value, circle ** (1 - share))
+            count = _zeros(lattice, value, circle ** (1 - share), _TERMS[:-1])
             if count is None:
                 break
             if count > shift:
@@ -48,26 +49,40 @@ def takes_value(lattice: Lattice, value: Algebraic, radius: Radius) -> bool:
     raise UnprovenError(f"a solution may grow very nearly as fast as the severity's tail{gain}")
 
 
-def _stays_clear(lattice: Lattice, value: Algebraic, circle: arb, shift: int) -> bool:
-    """A test for a tail like y^(shape−1)·e^(−θy) with shape ≤ 1, and a negative value.
+def _by_shape(lattice: Lattice, value: Algebraic, circle: arb, shift: int) -> bool | None:
+    """For a tail like y^(shape−1)·e^(−θy), through the numbers cⱼ = f(j)·Rʲ, j ≥ 1.
 
-    The numbers cⱼ = f(j)·Rʲ, j ≥ 1, are then moments of a measure on [0, 1]. So F is real only on
-    the real axis, where it increases, and F(−R) = f(0) − c₁ + c₂ − … ≥ f(0) − c₁ + c₂/2.
-    With f(0) = 0, F/z has falling coefficients, and so no zero (Eneström and Kakeya).
+    With a whole shape they are a polynomial in j, so F is a rational function. With a shape below
+    1 they are moments of a measure on [0, 1]. Then F is real only on the real axis, where it
+    increases, and F(−R) = f(0) − c₁ + c₂ − … ≥ f(0) − c₁ + c₂/2. And if f(0) = 0, F/z has falling
+    coefficients, and so no zero (Eneström and Kakeya).
     """
     law = lattice.law if isinstance(lattice, ContinuousLattice) else None
-    if not isinstance(law, GammaLoss | WeibullLoss) or law.shape > 1 or not value.is_real:
-        return False
-    f, w = lattice.masses(BALLS, 3), value.ball().real
-    return shift > 0 or bool(w < f[0] - f[1] * circle + f[2] * circle**2 / 2)
+    if not isinstance(law, GammaLoss | WeibullLoss) or law.shape > _WHOLE_SHAPES:
+        return None
+    c = [mass * circle**j for j, mass in enumerate(lattice.masses(BALLS, int(law.shape) + 3))]
+    if law.shape < 1:
+        clear = shift or (value.is_real and value.ball().real < c[0] - c[1] + c[2] / 2)
+        return False if clear else None
+    if law.shape.denominator != 1:
+        return None
+    shape = int(law.shape)
+    product = acb_poly([c[0] - value.ball(), *c[1:]]) * acb_poly([1, -1]) ** shape
+    try:
+        roots = acb_poly(product.coeffs()[shift : shape + 1]).roots(tol=2.0**-40)
+    except ValueError:
+        return None
+    if any(abs(root) < 1 for root in roots):
+        return True
+    return False if all(abs(root) > 1 for root in roots) else None
 
 
-def _zeros(lattice: Lattice, value: Algebraic, circle: arb) -> int | None:
+def _zeros(lattice: Lattice, value: Algebraic, circle: arb, lengths: tuple[int, ...]) -> int | None:
     """The winding number of F − value on every circle in the ball; None if it comes too near 0."""
     import numpy as np
 
     own = lattice_radius(lattice)
-    for terms in _TERMS:
+    for terms in lengths:
         masses = lattice.masses(BALLS, terms)
         rest = float(tail_bound(lattice, masses, circle, own))
         scaled = [mass * circle**j for j, mass in enumerate(masses)]

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from functools import partial
 
-from flint import arb, fmpq_poly
+from flint import fmpq_poly
 
 from exactrisk import limits
-from exactrisk.arithmetic.balls import from_fmpq, precision, to_ball, to_fmpq
+from exactrisk.arithmetic.balls import from_fmpq, precision, to_fmpq
 from exactrisk.arithmetic.fields import BALLS
 from exactrisk.models.expression import RationalFunction
 from exactrisk.models.model import Distribution
@@ -20,9 +20,9 @@ from exactrisk.recursions.systems.kernels import (
     divisor_condition,
     exact_masses,
     head_term,
-    mixture,
     pairs,
     reciprocal,
+    sundt_kernels,
 )
 from exactrisk.recursions.systems.scheme import Scheme
 from exactrisk.stability.compound import is_non_negative, power_verdict, sundt_verdict
@@ -55,27 +55,19 @@ def has_no_negative_weight(law: Law) -> bool:
 
 
 def forward_system(law: Law, points: int) -> System:
+    """divisor·g(x) = Σ_y (A(y) + B(y)/x)·g(x − y) + e(x)."""
     steps = points - law.origin
     f = law.part.lattice.masses(BALLS, steps + law.shift)[law.shift :]
-    equation = sundt_equation("g", law, f, law.start(BALLS), law.divisor(BALLS), steps)
-    return System([equation], "g", steps, law.origin)
-
-
-def sundt_equation(
-    name: str, law: Law, f: list[arb], start: arb, divisor: arb, steps: int
-) -> Equation:
-    """divisor·g(x) = Σ_y g(x − y) Σⱼ (aⱼ + bⱼ·y/(j·x)) f*ʲ(y) + e(x)."""
-    scale = 1 / divisor, divisor_condition(law, f[0])
-    level = mixture([to_ball(a) for a in law.a], f, steps).times(*scale)
-    slope = (
-        mixture([to_ball(b / j) for j, b in enumerate(law.b, 1)], f, steps).by_lag().times(*scale)
+    scale = 1 / law.divisor(BALLS), divisor_condition(law, f[0])
+    level, slope, head = (
+        part.times(*scale) for part in (*sundt_kernels(law, f, steps), head_term(law, f, steps))
     )
-    forcing = head_term(law, f, steps).times(*scale)
     terms = [
-        Term(name, level.values, sizes=level.sizes),
-        Term(name, slope.values, OVER_X, slope.sizes),
+        Term("g", level.values, sizes=level.sizes),
+        Term("g", slope.values, OVER_X, slope.sizes),
     ]
-    return Equation(name, [start], terms, forcing.values, forcing.sizes)
+    equation = Equation("g", [law.start(BALLS)], terms, head.values, head.sizes)
+    return System([equation], "g", steps, law.origin)
 
 
 def law_polynomial(law: Law) -> fmpq_poly:
@@ -105,8 +97,7 @@ def law_roundings(law: Law, points: int) -> int | None:
     """Counted along one step, each subtraction inside a coefficient by its condition number.
 
     A weight takes 5 roundings, its mass 1, the two products 2, the sum one a term, the division 1.
-    The divisor's 3k·condition + 1 count twice, since they are divided by. The kth power of the
-    severity takes k sums.
+    The kth power of the severity takes k − 1 sums more.
     """
     if law.omega or not law.lead or any(a < 0 or (b < 0 and a + b <= 0) for a, b in pairs(law)):
         return None
@@ -114,11 +105,15 @@ def law_roundings(law: Law, points: int) -> int | None:
     if order > 1 and min(law.b) < 0:
         return None
     weight = max(math.ceil((a - b) / (a + b)) if b < 0 else 1 for a, b in pairs(law))
-    with precision(64):
-        divisor = int(float(divisor_condition(law, mass_at(BALLS, lattice)))) + 1
     powers = (order - 1) * (width(lattice, points) + 6)
-    own = 5 * weight + 4 + 2 * (3 * order * divisor + 1)
-    return int(width(lattice, points, order) + powers + own)
+    return int(width(lattice, points, order) + powers + 5 * weight + 4 + divisor_roundings(law))
+
+
+def divisor_roundings(law: Law) -> int:
+    """Those of 1 − Σ aⱼ·f(0)ʲ by its condition number; twice over, since it is divided by."""
+    with precision(64):
+        condition = int(float(divisor_condition(law, mass_at(BALLS, law.part.lattice)))) + 1
+    return 2 * (3 * len(law.a) * condition + 1)
 
 
 def _denominator(law: Law, f: fmpq_poly) -> fmpq_poly:

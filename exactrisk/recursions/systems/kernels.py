@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from flint import arb, arb_poly, fmpq_poly
 from gmpy2 import mpq
@@ -12,14 +13,18 @@ from exactrisk import limits
 from exactrisk.arithmetic.balls import to_ball, to_fmpq_poly
 from exactrisk.arithmetic.fields import BALLS
 from exactrisk.errors import NotApplicableError
+from exactrisk.models.expression import RationalFunction
 from exactrisk.models.lattice import Lattice
 from exactrisk.models.model import Distribution
 from exactrisk.recursions.inputs import Law
 from exactrisk.recursions.systems.scheme import infinite_order
+from exactrisk.stability.growth import characteristic
 from exactrisk.stability.radius import Radius, component_radius, least
+from exactrisk.stability.trajectory import settled_from
 
 POLYNOMIAL_DEGREE = 100_000
 """Of a characteristic polynomial that is written out."""
+_SIGNS_CHECKED = 100_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,20 @@ class Signed:
     def times(self, factor: arb, condition: arb | int = 1) -> Signed:
         size = abs(factor) * condition
         return Signed([v * factor for v in self.values], [s * size for s in self.sizes])
+
+    def __add__(self, other: Signed) -> Signed:
+        def total(left: list[arb], right: list[arb]) -> list[arb]:
+            return [a + b for a, b in zip_longest(left, right, fillvalue=0)]
+
+        return Signed(total(self.values, other.values), total(self.sizes, other.sizes))
+
+    def reversed(self, top: int) -> Signed:
+        """Entry top − j at j, for j ≥ 1."""
+
+        def turn(entries: list[arb]) -> list[arb]:
+            return [arb(0), *[arb(0)] * (top - len(entries)), *entries[:top][::-1]]
+
+        return Signed(turn(self.values), turn(self.sizes))
 
     def by_lag(self) -> Signed:
         """Entry j times j."""
@@ -52,6 +71,12 @@ def mixture(
         power = (power * series).truncate(points)
         total, spread = total + power * weight.mid(), spread + power * size.mid()
     return Signed([arb(0), *total.coeffs()[1:]], [arb(0), *spread.coeffs()[1:]])
+
+
+def sundt_kernels(law: Law, f: Sequence[arb], points: int) -> tuple[Signed, Signed]:
+    """A(y) = Σⱼ aⱼ·f*ʲ(y) and B(y) = y·Σⱼ (bⱼ/j)·f*ʲ(y)."""
+    slopes = [to_ball(b / j) for j, b in enumerate(law.b, 1)]
+    return mixture([to_ball(a) for a in law.a], f, points), mixture(slopes, f, points).by_lag()
 
 
 def head_term(law: Law, f: Sequence[arb], points: int) -> Signed:
@@ -92,6 +117,21 @@ def reciprocal(denominator: fmpq_poly, order: int) -> fmpq_poly:
     coefficients = denominator.coeffs()
     padded = [*coefficients, *[0] * (order + 1 - len(coefficients))]
     return fmpq_poly(padded[::-1]) / coefficients[0]
+
+
+def scalar_polynomial(weights: Sequence[RationalFunction]) -> fmpq_poly:
+    if (polynomial := characteristic(weights)) is None:
+        raise NotApplicableError("a coefficient grows without bound")
+    return polynomial
+
+
+def scalar_roundings(functions: Sequence[RationalFunction], steps: range) -> int | None:
+    """A coefficient, its product and any division take up to 4 roundings, and each term 1 more."""
+    used = [function for function in functions if function]
+    checked = range(steps.start, min(steps.stop, max(steps.start, settled_from(used)) + 1))
+    if len(checked) * len(used) > _SIGNS_CHECKED:
+        return None
+    return None if any(f(x) < 0 for f in used for x in checked) else len(used) + 4
 
 
 def distribution_radius(model: Distribution) -> Radius | None:

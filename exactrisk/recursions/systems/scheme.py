@@ -10,7 +10,7 @@ from flint import fmpq_poly
 
 from exactrisk.errors import NotApplicableError
 from exactrisk.models.expression import RationalFunction
-from exactrisk.stability.amplification import Loss
+from exactrisk.stability.loss import Loss, joined
 from exactrisk.stability.radius import Radius
 from exactrisk.stability.system import System
 from exactrisk.stability.verdict import Verdict
@@ -40,6 +40,8 @@ class Scheme:
     non_negative: bool = False
     """No error ever changes sign on its way."""
     roundings: Callable[[], int | None] = lambda: None
-    """If nothing is subtracted: c such that the value at x carries at most 1 + c·x roundings."""
-    finish: Callable[[Loss], Loss] = lambda loss: loss
-    """The loss of the result, where it is derived from the runs' output."""
+    """If nothing is subtracted: c such that the value at x carries at most c·(x + 1) roundings."""
+    join: Callable[[Sequence[Loss]], Loss] = joined
+    """The loss of the result, from those of the runs."""
+    note: str | None = None
+    """Where the system is not quite the method: a sentence that says so."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -13,13 +12,15 @@ from exactrisk.arithmetic.balls import to_ball
 from exactrisk.errors import NotApplicableError, UnprovenError
 from exactrisk.models.expression import RationalFunction
 from exactrisk.models.recurrence import Recurrence
+from exactrisk.recursions.systems.directions import turned
+from exactrisk.recursions.systems.kernels import scalar_polynomial, scalar_roundings
 from exactrisk.recursions.systems.scheme import Scheme
 from exactrisk.recursions.user import miller_top, scalar
 from exactrisk.stability.algebraic import factored, smallest
-from exactrisk.stability.amplification import Loss
-from exactrisk.stability.backward import anchor, matching_digits, miller_system
+from exactrisk.stability.backward import anchor, matching_digits, miller_system, require_minimal
 from exactrisk.stability.constant import is_constant, wanted_pole
 from exactrisk.stability.growth import characteristic
+from exactrisk.stability.loss import normalised
 from exactrisk.stability.passes import weight_table
 from exactrisk.stability.radius import Radius
 from exactrisk.stability.scalar import scalar_verdict
@@ -34,7 +35,6 @@ from exactrisk.stability.verdict import (
 )
 
 _MILLER_BITS = 64
-_SIGNS_CHECKED = 100_000
 
 
 def user_scheme(
@@ -53,24 +53,22 @@ def user_scheme(
     if direction == "forward":
         return scheme
 
+    backward = cache(partial(_backward_verdict, model))
+
     def run() -> System:
-        return miller_system(scalar(model), top())
+        require_minimal(backward())
+        return replace(miller_system(scalar(model), top()), kept=range(points))
 
     top = cache(partial(miller_top, model, points, _MILLER_BITS, start))
     return replace(
         scheme,
-        verdict=partial(_backward_verdict, model),
-        runs=[run],
+        verdict=backward,
+        runs=[run, partial(_forward_system, model, min(points, len(model.initial)))],
+        polynomial=lambda: turned(scalar_polynomial(model.weights)),
         truth=None,
         roundings=lambda: None,
-        finish=partial(_scaled, model),
+        join=partial(normalised, anchor=None if model.source else anchor(scalar(model))),
     )
-
-
-def scalar_polynomial(weights: Sequence[RationalFunction]) -> fmpq_poly:
-    if (polynomial := characteristic(weights)) is None:
-        raise NotApplicableError("a coefficient grows without bound")
-    return polynomial
 
 
 def _forward_system(model: Recurrence, points: int) -> System:
@@ -134,21 +132,6 @@ def _can_end(model: Recurrence) -> bool:
 
 
 def _roundings(model: Recurrence, points: int) -> int | None:
-    """A coefficient and its product take a rounding each, and so does each addition."""
-    functions = [function for function in (*model.weights, model.source) if function]
-    steps = range(len(model.initial), points)
-    if min(model.initial) < 0 or len(steps) * len(functions) > _SIGNS_CHECKED:
+    if min(model.initial) < 0:
         return None
-    if any(function(x) < 0 for function in functions for x in steps):
-        return None
-    return len(functions) + 2
-
-
-def _scaled(model: Recurrence, loss: Loss) -> Loss:
-    """Scaling to an initial value adds that point's error to every other."""
-    x = anchor(scalar(model))
-    own = None if model.source or x >= len(loss.curve) else loss.curve[x]
-    if own is None:
-        return loss
-    curve = (lost if lost is None else max(lost, own) + math.log10(2) for lost in loss.curve)
-    return replace(loss, curve=tuple(curve))
+    return scalar_roundings([*model.weights, model.source], range(len(model.initial), points))

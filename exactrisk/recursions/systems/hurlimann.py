@@ -1,0 +1,78 @@
+"""Hürlimann's schemes: each part's law, its logarithm, and the exponential of their sum.
+
+Algorithm 2 splits the same exponential by the total of the counts. It is given the system of
+Algorithm 1, which it equals when all the multiples are equal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from flint import arb
+
+from exactrisk.arithmetic.exact import ONE
+from exactrisk.arithmetic.fields import BALLS
+from exactrisk.models.model import Component, Distribution
+from exactrisk.recursions.inputs import Law, no_claims
+from exactrisk.recursions.systems.forward import forward_system
+from exactrisk.recursions.systems.kernels import distribution_radius, mixture
+from exactrisk.recursions.systems.scheme import Scheme
+from exactrisk.stability.amplification import require_values
+from exactrisk.stability.compound import is_non_negative, transform_verdict
+from exactrisk.stability.passes import solve
+from exactrisk.stability.system import OVER_X, Equation, System, Term, X, lag
+
+
+def three_stage_scheme(model: Distribution, subject: object, points: int, **_: object) -> Scheme:
+    return combination_scheme(model, model.components, points)
+
+
+def combination_scheme(
+    model: Distribution, terms: Sequence[Component], points: int, **_: object
+) -> Scheme:
+    return Scheme(
+        partial(transform_verdict, terms),
+        [partial(_system, tuple(terms), points)],
+        partial(distribution_radius, model),
+    )
+
+
+def split_scheme(
+    model: Distribution, terms: Sequence[Component], points: int, **_: object
+) -> Scheme:
+    scheme = combination_scheme(model, terms, points)
+    if len({term.lattice.span for term in terms}) == 1:
+        return scheme
+    note = (
+        "Algorithm 2 is analysed as Algorithm 1, whose sums it splits by the total of the counts. "
+        "With unequal multiples its own rounding errors may spread otherwise."
+    )
+    return replace(scheme, note=note)
+
+
+def _system(terms: tuple[Component, ...], points: int) -> System:
+    """With m = −f/f(0) above 0, (A.8) reads d(s) = −s·m(s) + Σ m(j)·d(s − j)."""
+    require_values(3 * points * len(terms))
+    zero, laws, slopes = [arb(0)], [], []
+    for i, term in enumerate(terms):
+        f = _part_law(term, points)
+        m = [*zero, *(-mass / f[0] for mass in f[1:]), *zero * (points - len(f))]
+        laws.append(Equation(f"m{i}", m))
+        own = [Term(f"m{i}", lag(0, arb(-1)), X), Term(f"d{i}", f"m{i}")]
+        slopes.append(Equation(f"d{i}", zero, own))
+    total = Equation("W", zero, [Term(slope.name, lag(0)) for slope in slopes])
+    result = Equation("f", [no_claims(BALLS, terms)], [Term("f", "W", OVER_X)])
+    return System([*laws, *slopes, total, result], "f", points)
+
+
+def _part_law(part: Component, points: int) -> list[arb]:
+    """By a route with no subtraction, so that the working precision is enough."""
+    count, lattice, sundt = part.count, part.lattice, part.count.sundt_class()
+    if sundt is not None and not sundt.omega and is_non_negative(sundt):
+        return solve(forward_system(Law(part, ONE, sundt.a, sundt.b), points))["g"]
+    f = lattice.masses(BALLS, points)
+    claims = (points - 1) // (lattice.first or lattice.span)
+    p = count.taylor(BALLS, f[0], 1 + (claims if count.last is None else min(claims, count.last)))
+    return [p[0], *mixture(p[1:], [arb(0), *f[1:]], points).values[1:]]
