@@ -48,6 +48,8 @@ def atomic_text(path: FilePath) -> Iterator[TextIO]:
 def require_writable(path: FilePath) -> None:
     """Refuse a path that plainly cannot be written, before any work is spent on its contents."""
     target = Path(path)
+    if "\0" in str(target):
+        raise _refusal(path, "it is not a possible file name")
     try:
         if target.is_dir():
             raise _refusal(path, "it is a folder; give the name of a file")

@@ -31,6 +31,7 @@ from exactrisk.models import (
     Severity,
 )
 from exactrisk.models.description import Description, item_list
+from exactrisk.models.recurrence import Recurrence
 
 _KINDS = ("frequency", "policies", "parts", "classes", "recurrence")
 _LABELS = ("name", "step")
@@ -89,19 +90,16 @@ def build(table: Mapping[str, Any], folder: Path | None = None) -> Model:
 
 
 def _recurrence(given: dict[str, Any], context: _Context) -> Model:
-    from exactrisk.models.recurrence import Recurrence
-
-    labels = [key for key in _LABELS if key in _keys(Recurrence)]
-    _require_known(given, ("recurrence", *labels))
-    try:
-        with located("recurrence"):
-            inner = _entries(given.pop("recurrence"))
-            _require_known(inner, [key for key in _keys(Recurrence) if key not in labels])
-            model: Model = _construct(Recurrence, inner | given, context)
-    except InputError as error:
-        if error.key in [f"recurrence.{label}" for label in labels]:
-            error.key = error.key.removeprefix("recurrence.")
-        raise
+    """Its keys stand in [recurrence], but for the name, which is at the top like any model's."""
+    if "step" in given:
+        raise InputError("a recurrence runs over x = 0, 1, 2, …; delete this key", "step")
+    _require_known(given, ("recurrence", "name"))
+    if not isinstance(given.get("name", ""), str):
+        raise InputError("must be text", "name")
+    with located("recurrence"):
+        inner = _entries(given.pop("recurrence"))
+        _require_known(inner, _keys(Recurrence).keys() - {"name"})
+        model: Model = _construct(Recurrence, inner | given, context)
     return model
 
 
@@ -156,8 +154,8 @@ def _severity(table: object, context: _Context) -> Any:
     given = _entries(table)
     sources = [key for key in ("pmf", "file", "family") if key in given]
     if len(sources) != 1:
-        if not sources and not any(given.keys() & _keys(k) for k in SEVERITY_FAMILIES.values()):
-            _require_known(given, ("pmf", "file", "family", "mass"))
+        if not sources:
+            _require_no_misspelling(given, ["pmf", "file", "family"])
         found = " and ".join(sources) or "none"
         raise InputError(f"give exactly one of pmf, file and family; got {found}")
     if sources == ["family"]:
@@ -171,7 +169,7 @@ def _severity(table: object, context: _Context) -> Any:
 def _family(registry: Mapping[str, type], given: dict[str, Any], context: _Context) -> Any:
     name = given.pop("family", None)
     if name is None:
-        _require_known([key for key in given if _nearest(key, ["family"])], ["family"])
+        _require_no_misspelling(given, ["family"])
     if not isinstance(name, str):
         found = "is missing" if name is None else "must be text"
         raise InputError(f"{found}; choose from {', '.join(sorted(registry))}", "family")
@@ -211,6 +209,10 @@ def _require_known(given: Iterable[str], known: Iterable[str], whose: str = "") 
         else:
             hint = _nearest(key, choices) or suggestion("", choices)
         raise InputError(f"unknown key{f' for {whose}' if whose else ''}; {hint}", key[:60])
+
+
+def _require_no_misspelling(given: Iterable[str], missing: list[str]) -> None:
+    _require_known([key for key in given if _nearest(key, missing)], missing)
 
 
 def _nearest(key: str, choices: list[str]) -> str | None:

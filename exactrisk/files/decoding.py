@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|\xc3[\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
+"""A word in another script, an accent in UTF-8, or a byte that Windows-1252 does not use."""
 _LINE_END = re.compile(r"\r*\n|\r")
 
 
@@ -65,10 +67,11 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
+def decode(data: bytes, encoding: str | None = None, *, words_matter: bool = False) -> str:
     """Text with plain line ends. What is unmarked and not UTF-8 is taken as Windows-1252.
 
     That guess cannot change a number: digits and signs are the same bytes in every code page.
+    Where `words_matter`, text that does not look Western is refused.
     """
     chosen = encoding or marked_encoding(data)
     try:
@@ -78,6 +81,11 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except ValueError:
         if chosen is not None:
             raise InputError(f"is not valid {chosen} text; save it again as UTF-8") from None
+        if words_matter and (foreign := _NOT_WESTERN.search(data)):
+            line = data.count(b"\n", 0, foreign.start()) + 1
+            raise InputError(
+                "is neither UTF-8 nor Windows-1252; save the file as UTF-8", f"line {line}"
+            ) from None
         text = data.decode("cp1252", errors="replace")
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")

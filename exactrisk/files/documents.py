@@ -44,6 +44,8 @@ _TOML_SLIPS = (
 def parse_document(text: str, suffix: str = "") -> dict[str, Any]:
     """The top-level table of a TOML or JSON text. No TOML document starts with a brace."""
     require_modest_text(text)
+    if not text.strip():
+        raise InputError("is empty")
     if text.lstrip().startswith("{") or suffix.lower() == ".json":
         table = parse_json(text)
         if not isinstance(table, dict):

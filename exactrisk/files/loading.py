@@ -14,10 +14,11 @@ from exactrisk.files.documents import parse_document
 from exactrisk.files.reference_reader import is_reference_file, read_reference
 from exactrisk.files.shipped import PREFIX, example, example_names
 from exactrisk.models import Compound, Count, Model
+from exactrisk.references.table import Reference
 
 __all__ = ["ModelSource", "build", "load"]
 
-ModelSource: TypeAlias = Model | Count | Mapping[str, Any] | str | os.PathLike[str]
+ModelSource: TypeAlias = Model | Count | Reference | Mapping[str, Any] | str | os.PathLike[str]
 
 MODEL_FILE_BYTES = 1 << 27
 
@@ -25,11 +26,13 @@ MODEL_FILE_BYTES = 1 << 27
 def load(model: ModelSource) -> Model:
     """The model in a TOML or JSON file, in `"example:NAME"`, or in a table shaped like a file.
 
-    A reference file gives the model inside it. A model is returned as it is,
-    and a bare count law as the model of that count.
+    A reference, or its file, gives the model inside it. A model is returned as it is, and a bare
+    count law as the model of that count.
     """
     if isinstance(model, Model):
         return model
+    if isinstance(model, Reference):
+        return model.model
     if isinstance(model, Count):
         return Compound(model)
     if isinstance(model, Mapping):
@@ -41,6 +44,8 @@ def load(model: ModelSource) -> Model:
     source = os.fsdecode(model)
     if source.startswith(PREFIX):
         return build(parse_document(example(source).text))
+    if "\n" in source:
+        raise InputError("got the text of a model, not a path; save it to a file, or pass a dict")
     with located(file=source):
         return _from_file(Path(source))
 
@@ -51,4 +56,4 @@ def _from_file(path: Path) -> Model:
     if is_reference_file(path):
         return read_reference(path).model
     data = read_bytes(path, MODEL_FILE_BYTES, "move long tables to a side file")
-    return build(parse_document(decode(data), path.suffix), path.parent)
+    return build(parse_document(decode(data, words_matter=True), path.suffix), path.parent)

@@ -27,6 +27,8 @@ class Difference:
 
     def __str__(self) -> str:
         stored, recomputed = _around_first_change(self.stored, self.recomputed)
+        if self.column == "x":
+            return f"the row for x = {recomputed} has {stored} as its x"
         return f"{self.column} at x = {self.x} is stored as {stored}, and is truly {recomputed}"
 
 

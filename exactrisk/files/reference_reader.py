@@ -30,11 +30,11 @@ from exactrisk.files.reference_format import (
     canonical,
 )
 from exactrisk.models import Model
-from exactrisk.references.columns import resolve_columns
+from exactrisk.references.columns import COLUMNS, resolve_columns
 from exactrisk.references.table import resolve_digits
 
 _HEAD_BYTES = 4096
-_CSV_TITLE = re.compile(rf'\s*"?# *{TITLE}\b')
+_CSV_TITLE = re.compile(rf'\s*"?# *{TITLE}, version ')
 _JSON_TITLE = re.compile(rf'"format"\s*:\s*"{TITLE}"')
 _JSON_SORTED = re.compile(r'\s*\{\s*"(?:cdf|columns)"\s*:\s*\[')
 _SETTING = re.compile(r"# *(\w+): *(.*)")
@@ -113,10 +113,11 @@ def _checked(
         model = build(fields["model"])
     points = to_integer(fields["points"], "points", least=1)
     limits.require(points, limits.POINTS, "the number of points")
-    digits = resolve_digits(fields.get("digits")) if form == "decimal" else None
-    columns = resolve_columns(model, fields["columns"])
-    if list(columns) != fields["columns"]:
+    digits = resolve_digits(fields.get("digits", 0)) if form == "decimal" else None
+    names = fields["columns"]
+    if not names or not all(name in COLUMNS for name in names) or len(set(names)) < len(names):
         raise InputError(f"the names of the columns were changed; {_REWRITE}")
+    columns = resolve_columns(model, names)
     description = {key: fields.get(key) for key in (*SETTINGS, "model")}
     description |= {"version": VERSION, "points": points, "digits": digits}
     checksum, counter = Checksum(description, columns), itertools.count()
@@ -165,7 +166,7 @@ def _json(path: Path) -> tuple[dict[str, Any], Callable[[], Iterator[Row]]]:
 def _csv(path: Path) -> tuple[dict[str, Any], Callable[[], Iterator[Row]]]:
     with _text_lines(path) as lines:
         title = next(lines)
-        version = re.fullmatch(rf"# *{TITLE}, version (\S+)", title)
+        version = re.fullmatch(rf"# *{TITLE}, version ([0-9]+)", title)
         if version is None:
             raise InputError(
                 f"its first line was changed, as a spreadsheet does on saving; {_REWRITE}"

@@ -17,6 +17,8 @@ from exactrisk.files.tables.cells import MISSING, Cell, is_number
 from exactrisk.files.tables.options import ReadOptions
 from exactrisk.files.tables.table import Column, Table
 
+_FLOAT_FORMATS = {"float": "float64"} | {name: name for name in ("float16", "float32", "float64")}
+
 
 def from_memory(data: Any, options: ReadOptions) -> Table:
     """The columns of `data`. The index of a Series or DataFrame comes first."""
@@ -67,7 +69,8 @@ def _mapping(data: Mapping[Any, Any]) -> list[Column]:
     ):
         named = (_column(str(name), [part[k] for k in parts[0]]) for name, part in data.items())
         return [_column("", list(parts[0])), *named]
-    if lists := {name: part for name, part in data.items() if _is_list(part)}:
+    # A reference in JSON lists the names of its columns beside them.
+    if lists := {name: part for name, part in data.items() if _is_list(part) and name != "columns"}:
         return [_column(str(name), part) for name, part in lists.items()]
     if not all(is_number(key) for key in data):
         raise InputError("expected lists of numbers by name, or a value for each x")
@@ -114,8 +117,10 @@ def _column(heading: object, data: Any) -> Column:
         cells = [item if type(item) is float else float("nan") for item in data.tolist()]
         return Column(name, cells, f"float{8 * data.dtype.itemsize}")
     items = _listed(data)
-    if all(isinstance(item, float) for item in items):
-        return Column(name, [float(item) for item in items], "float64")
+    # Code often starts a list of floats with a whole 0 or 1.
+    kinds = {type(item).__name__ for item in items if type(item) is not int or abs(item) > 1}
+    if len(formats := {_FLOAT_FORMATS.get(kind) for kind in kinds}) == 1 and None not in formats:
+        return Column(name, [float(item) for item in items], formats.pop())
     with located(name):
         return Column(name, [_cell(item) for item in items])
 

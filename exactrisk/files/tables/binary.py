@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import re
+import threading
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -16,11 +17,15 @@ from exactrisk import limits
 from exactrisk.errors import ExactRiskError, InputError, suggestion
 from exactrisk.files.tables.arrays import from_memory
 from exactrisk.files.tables.cells import Cell, is_number
-from exactrisk.files.tables.layout import TABLE_CELLS, Row, arrange
+from exactrisk.files.tables.header import Row
+from exactrisk.files.tables.layout import TABLE_CELLS, arrange
 from exactrisk.files.tables.options import ReadOptions
 from exactrisk.files.tables.table import Table
 
 UNPACKED_BYTES = 1 << 29
+
+_WARNINGS_LOCK = threading.RLock()
+"""Two threads in `catch_warnings` at once could leave the filters changed."""
 
 _NPY = b"\x93NUMPY"
 _REFUSED = (
@@ -59,7 +64,7 @@ def read_binary(data: bytes, options: ReadOptions) -> Table | None:
 def _damage(what: str) -> Iterator[None]:
     """The libraries raise errors of every kind on a broken file, and warn of harmless things."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):
             yield
     except (ExactRiskError, MemoryError):
         raise

@@ -33,13 +33,15 @@ _HEXADECIMAL = re.compile(r"([+-]?)0x([0-9a-f]+)\.?([0-9a-f]*)p([+-]?[0-9]{1,6})
 _RATIO = re.compile(r"[+-]?[0-9]+ ?/ ?0*+[1-9][0-9]*")
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}\b")
 _NUMBER_LIKE = re.compile(r"[+−(-]?[.,]?[0-9][^ ]*")
-_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009’", "--   '", "\u200b\u200e\u200f\ufeff")
+_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009’", "--   '", "\u200b\u200e\u200f\ufeff") | {
+    full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)
+}
 _SCALES = {"": 0, "%": -2, "‰": -3}
 
 
 def _grammar(mark: str, other: str) -> re.Pattern[str]:
     thousands = rf"[1-9][0-9]{{0,2}}(?P<group>[{other} '_])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*+"
-    lakhs = r"|[1-9][0-9]?(?:,[0-9]{2})++,[0-9]{3}" if other == "," else ""
+    lakhs = r"|[1-9][0-9]?(?:,[0-9]{2}(?=,))++,[0-9]{3}" if other == "," else ""
     return re.compile(
         rf"(?P<sign>[+-]?)(?=[{mark}]?[0-9])(?P<whole>{thousands}{lakhs}|[0-9]*+)"
         rf"(?:[{mark}](?P<fraction>[0-9]*+))?"

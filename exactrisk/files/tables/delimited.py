@@ -8,10 +8,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from exactrisk import limits, progress
+from exactrisk import progress
 from exactrisk.errors import InputError
 from exactrisk.files.tables.cells import Cell, is_number, parse_cell
-from exactrisk.files.tables.layout import TABLE_CELLS, Row, arrange, find_header
+from exactrisk.files.tables.header import Row, find_header
+from exactrisk.files.tables.layout import arrange
 from exactrisk.files.tables.options import ReadOptions
 from exactrisk.files.tables.table import Table
 
@@ -24,7 +25,7 @@ _LINE = re.compile(r".*\n?")
 _COMMENT = re.compile(r'[ \t]*(?:"?#(?!(?:N/A|NUM!|DIV/0!|VALUE!|REF!|NAME\?))|//|% )')
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|([^ \t\n]+)')
-_QUOTED_LABEL = re.compile(r'"[^"]*"[,;\t ][^"]+$')
+_QUOTED_LABEL = re.compile(r'"\w+"[,;\t ][^"]+$')
 _SINGLE = "\0"
 """The delimiter of a single column: `decode` lets no text with this character through."""
 
@@ -33,13 +34,10 @@ _Lines = Iterable[tuple[int, str]]
 
 def read_delimited(text: str, options: ReadOptions) -> Table:
     """The table in `text`; the delimiter is the one that turns most lines into numbers."""
-    limits.require(text.count("\n"), 2 * limits.POINTS + 1000, "the number of lines")
     hint = _EXCEL_HINT.match(text)
     filled = (entry for entry in _lines(text, skip_first=bool(hint)) if entry[1].strip())
     sample = list(itertools.islice(filled, _SAMPLE_LINES))
     delimiter = options.separator or (hint and hint[1].strip('"')) or _detect(sample, options)
-    if delimiter != " ":
-        limits.require(text.count(delimiter), TABLE_CELLS, "the number of cells")
     return arrange(
         _rows(_lines(text, skip_first=bool(hint)), delimiter),
         options,

@@ -23,6 +23,7 @@ _VECTOR = re.compile(
     + r"(?:c\((?P<r>[^()]*+)\)"
     + r"|(?:(?:np\.)?array\()?\[(?P<python>[^\[\]{}\"]*+)\](?:,[^\[\]]*+|\))?);?"
 )
+_OPENING = re.compile(_ASSIGNMENT + r"(?:c\(|(?:np\.)?array\(|\[)")
 _JSON = re.compile(r"\{|\[\s*+[\[{\"]")
 
 
@@ -37,12 +38,12 @@ def read_printed(text: str, options: ReadOptions) -> Table | None:
         return from_memory(parse_json(text), dotted)
     if opening := _R_LIST.match(start):
         return _r_list(body.lstrip()[opening.end() :], dotted)
-    if not re.match(
-        _ASSIGNMENT + r"(?:c\(|(?:np\.)?array\(|\[[^\]A-Z]*+(?:NaN|NA|Inf|$|\]))", start
-    ):
+    if not _OPENING.match(start):
         return None
     if vector := _VECTOR.fullmatch(body.strip()):
         return _table([Column(None, _items(vector["r"] or vector["python"] or ""))], dotted)
+    if ")" not in body and "]" not in body:
+        raise InputError("the vector does not end; the file may have been cut short")
     return None
 
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from exactrisk import limits
 from exactrisk.files.decoding import decode, read_bytes
 from exactrisk.files.tables.binary import read_binary
 from exactrisk.files.tables.delimited import read_delimited
+from exactrisk.files.tables.layout import TABLE_CELLS
 from exactrisk.files.tables.options import ReadOptions
 from exactrisk.files.tables.printed import read_printed
 from exactrisk.files.tables.table import Table
@@ -21,4 +23,12 @@ def read_table(path: Path, options: ReadOptions) -> Table:
         return table
     text = decode(data, options.encoding)
     del data
+    limits.require(_least_cells(text), TABLE_CELLS, "the number of cells")
     return read_printed(text, options) or read_delimited(text, options)
+
+
+def _least_cells(text: str) -> int:
+    """An estimate from counting alone, since splitting a huge text would use up the memory."""
+    if len(text) <= TABLE_CELLS:
+        return 0
+    return max(text.count(mark) for mark in ("\n", ",", ";", "\t", "|", " 0", " 1"))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from exactrisk.errors import InputError
-from exactrisk.files.tables.cells import is_number
+from exactrisk.files.tables.cells import Value, is_finite, is_number
 from exactrisk.files.tables.headings import meaning, squeezed
 from exactrisk.files.tables.options import NO_COLUMN, means_no_column
 from exactrisk.files.tables.table import Column, Table
@@ -53,9 +53,10 @@ def assign(table: Table, quantity: str | None) -> Roles:
     x = None if no_x or options.x_column is None else table.find(options.x_column, "x_column")
     if x is not None and x is values:
         raise InputError("is also the column of the values; choose another", "x_column")
-    numeric = [c for c in table.columns if any(map(is_number, c.cells[:50]))] or table.columns
+    numeric = [c for c in table.columns if _could_hold_numbers(c)] or table.columns
     if values is None:
         values = _value_column(table, [c for c in numeric if c is not x], quantity, x is None)
+        _require_values(table, values, quantity)
     if x is not None or no_x:
         return Roles(values, x, None if x is None else table.rationals(x))
     others = [c for c in numeric if c is not values and c.meaning not in QUANTITIES]
@@ -66,6 +67,27 @@ def assign(table: Table, quantity: str | None) -> Roles:
         return _by_labels(table, values, labels[0])
     _require_no_lost_header(table, values)
     return Roles(values, None, None)
+
+
+def _could_hold_numbers(column: Column) -> bool:
+    return column.meaning in QUANTITIES or any(map(is_number, column.cells[:50]))
+
+
+def _require_values(table: Table, column: Column, quantity: str | None) -> None:
+    """Where the values are absent, the amounts or the row numbers must not stand in for them."""
+    if all(cell == "" for cell in column.cells):
+        raise InputError(f"column {table.title(column)} is empty")
+    if column.meaning in ("x", "amount", "index", "label") and quantity != "stop_loss":
+        numbers = [number for number in table.numbers(column) if is_finite(number)]
+        if any(number > 1 for number in numbers) and all(_is_whole(n) for n in numbers):
+            raise InputError(
+                f"column {table.title(column)} holds amounts or row numbers, and no other holds "
+                f"the values; add them, or give {table.options.spell('column', 'NAME')}"
+            )
+
+
+def _is_whole(number: Value) -> bool:
+    return -(2**53) < number < 2**53 and number == int(number)
 
 
 def _value_column(
