@@ -5,13 +5,11 @@ Every branch is a true identity, so the choice among them affects only the width
 
 from __future__ import annotations
 
-import math
-
-from flint import acb, arb
+from flint import arb
 
 from exactrisk.arithmetic.balls import working_bits
 
-_LARGE_SHAPE = 100
+_LARGE_SHAPE = 24
 _LARGE_ARGUMENT = 10_000
 
 
@@ -21,12 +19,17 @@ def lower_gamma_ratio(a: arb, t: arb) -> arb:
         return 1 - upper_gamma_ratio(a, t)
     if a < _LARGE_SHAPE:
         return t.gamma_lower(a, regularized=1)
-    # Left to itself Arb loses every bit here. Told how many terms of ₁F₁(1; a + 1; t) to add, it
-    # adds them and bounds the rest. Term j is below (t/a)ʲ, and below exp(−j²/(2a + 2j)).
-    nats = 0.7 * working_bits() + 10
-    terms = min(nats / max(float((a / t).log()), 1e-9), math.sqrt(2 * nats * float(a)) + 2 * nats)
-    series = acb(t).hypgeom([1], [a + 1], n=int(terms) + 2).real
-    return t**a * (-t).exp() * (a + 1).rgamma() * series
+    # Here Arb's own routine can lose every bit. The series Σ tʲ/((a + 1)…(a + j)) has positive
+    # terms whose ratio falls, so its rest is below a geometric series.
+    term, total, divisor, small = arb(1), arb(0), a + 1, arb(2) ** -working_bits()
+    if not t < divisor:
+        return arb(0).union(1)
+    while term > small:
+        total += term
+        term *= t / divisor
+        divisor += 1
+    total += arb(0).union(term / (1 - t / divisor))
+    return t**a * (-t).exp() * (a + 1).rgamma() * total
 
 
 def upper_gamma_ratio(a: arb, t: arb) -> arb:

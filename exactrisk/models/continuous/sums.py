@@ -19,6 +19,7 @@ from gmpy2 import mpq
 
 from exactrisk import progress
 from exactrisk.arithmetic.balls import precision, to_ball, working_bits
+from exactrisk.errors import LimitError
 from exactrisk.models.continuous.law import Law
 
 DIRECT_BITS = 1 << 25
@@ -52,19 +53,28 @@ class PowerSums:
         direct = 32
         while self.end is None or self.end > 2 * direct:
             plan = self._best_plan(direct, most, tolerance)
-            if plan.remainder < tolerance or 2 * direct * bits > DIRECT_BITS:
+            if plan.remainder < tolerance:
                 return plan
+            if 2 * direct * bits > DIRECT_BITS:
+                if plan.remainder < tolerance * arb(2) ** bits:
+                    return plan
+                raise LimitError(
+                    "no digit of the severity's moments can be proven: it is too narrow for "
+                    "how many steps out it lies; raise the step"
+                )
             direct *= 2
         return Plan(self.end, 0, arb(0))
 
     def enclose(self, plan: Plan, powers: int) -> list[arb]:
         """The sums for p = 0 … powers − 1."""
         sums = [arb(0)] * powers
-        for j in range(plan.direct):
-            value = self._value(j)
-            sums = [total + value * j**p for p, total in enumerate(sums)]
-            if j % 4096 == 4095:
-                progress.report("moments", j, plan.direct)
+        # The incomplete gamma function loses a share of its bits, not a fixed number.
+        with precision(working_bits() * 17 // 16):
+            for j in range(plan.direct):
+                value = self._value(j)
+                sums = [total + value * j**p for p, total in enumerate(sums)]
+                if j % 256 == 255:
+                    progress.report("moments", j + 1, plan.direct)
         if plan.direct == self.end:
             return sums
         start = self._boundary(plan.direct, plan.corrections, powers)
