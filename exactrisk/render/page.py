@@ -59,14 +59,13 @@ def write_page(result: Validation | Check, path: FilePath) -> None:
     """Write the page; a failure leaves any old file whole."""
     from exactrisk import __version__
 
-    validation = isinstance(result, Validation)
     page = template("audit.html").render(
         title=wording.title(result.model),
         scope=audits.scope(result),
         verdict=result.verdict,
         sections=list(_sections(result)),
-        overview=audits.overview(result.results) if validation else None,
-        skipped=list(audits.skipped(result)) if validation else [],
+        overview=audits.overview(result.results) if isinstance(result, Validation) else None,
+        skipped=list(audits.skipped(result)) if isinstance(result, Validation) else [],
         model=model_toml(result.model),
         command=result.command,
         version=__version__,

@@ -57,8 +57,10 @@ def _table(table: Table, width: int, colour: bool) -> Iterator[str]:
 
 
 def _wrap(text: str, width: int) -> list[str]:
-    lines = textwrap.wrap(printable(text), width, break_long_words=False, break_on_hyphens=False)
-    return lines or [""]
+    # Printable text has no NUL, so one can stand for a space that must not end a line.
+    tied = printable(text).replace("x = ", "x\0=\0")
+    lines = textwrap.wrap(tied, width, break_long_words=False, break_on_hyphens=False)
+    return [line.replace("\0", " ") for line in lines] or [""]
 
 
 def _paint(text: str, tone: Tone, colour: bool) -> str:

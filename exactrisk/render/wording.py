@@ -9,15 +9,23 @@ from fractions import Fraction
 from gmpy2 import mpq
 
 from exactrisk.arithmetic.exact import brief, exact_text, to_rational
-from exactrisk.models.model import Model
-from exactrisk.render.blocks import Span, printable
+from exactrisk.models.model import Compound, Model
+from exactrisk.render.blocks import Paragraph, Span, printable
 
 NOTHING = "-"
 
 
 def title(model: Model) -> str:
     """The model's name, or else what it is made of."""
-    return shortened(model.name or repr(model), 100)
+    if model.name:
+        return shortened(model.name, 200)
+    if not isinstance(model, Compound):
+        return f"{type(model).__name__} model"
+    count = shortened(repr(model.frequency), 60)
+    if model.severity is None:
+        return count
+    severity = repr(model.severity)
+    return f"{count} claims of {severity}" if len(severity) <= 45 else f"Compound {count}"
 
 
 def shortened(text: str, length: int) -> str:
@@ -26,12 +34,12 @@ def shortened(text: str, length: int) -> str:
 
 
 def amount(x: Decimal | Fraction | mpq | int | None) -> str:
-    """An amount of money, with commas between the thousands from five digits on."""
+    """An amount of money, with commas between the thousands."""
     if x is None:
         return NOTHING
     text = brief(to_rational(x))
     whole, point, fraction = text.partition(".")
-    return f"{int(whole):,}{point}{fraction}" if whole.isdigit() and len(whole) > 4 else text
+    return f"{int(whole):,}{point}{fraction}" if whole.isdigit() else text
 
 
 def percent(level: Decimal | Fraction) -> str:
@@ -61,6 +69,12 @@ def listed(words: list[str]) -> str:
 
 def outcome(passed: bool) -> Span:
     return Span("pass", "good") if passed else Span("FAIL", "bad")
+
+
+def verdict(sentence: str, passed: bool) -> Paragraph:
+    """A verdict, whose first word says how it went."""
+    first, _, rest = sentence.partition(" ")
+    return Paragraph(rest, Span(first, outcome(passed).tone))
 
 
 def class_name(stability_class: str) -> str:

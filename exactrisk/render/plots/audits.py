@@ -22,6 +22,7 @@ from exactrisk.render.plots.thinning import MARKER_BINS, curve, extremes
 
 _QUANTITIES = {"pmf": "P(S = x)", "cdf": "P(S ≤ x)", "sf": "P(S > x)", "stop_loss": "Stop-loss"}
 _FEW_POINTS = 40
+_NEGATIVE = {"color": RED, "markersize": 4.5, "fillstyle": "none", "markeredgewidth": 0.8}
 
 
 def validation(result: Validation) -> Figure:
@@ -54,8 +55,8 @@ def draw_values(axes: Axes, audit: Audit, step: mpq, subject: str = "") -> None:
     axes.plot(*curve(x, truth), color=PALE, linewidth=6, marker=lone, label="proven truth")
     drawn, negative = np.isfinite(value), curves.marked(Mark.NEGATIVE)
     _points(axes, x, value, drawn & ~negative, "audited", ".", color=BLUE, markersize=3.5)
-    _points(axes, x, value, drawn & negative, "negative", "v", color=RED, markersize=4)
-    _edge(axes, x, np.isneginf(value) & np.isfinite(truth), 0, "zero", "s", ORANGE)
+    _points(axes, x, value, drawn & negative, "negative", "v", **_NEGATIVE)
+    _edge(axes, x, np.isneginf(value) & np.isfinite(truth), 0, "zero (off scale)", "s", ORANGE)
     _edge(axes, x, curves.marked(Mark.NOT_FINITE), 1, "NaN or inf", "x", PURPLE)
     _shade_unjudged(axes, audit, x)
     canvas.legend(axes)
@@ -78,12 +79,12 @@ def draw_errors(axes: Axes, audit: Audit, step: mpq, rtol: Decimal, subject: str
     if rtol:
         axes.axhline(tolerance[0], color=GREEN, linewidth=1.6, linestyle=":", label="tolerance")
     negative = np.isfinite(error) & curves.marked(Mark.NEGATIVE)
-    _points(axes, x, error, negative, "negative", "v", color=RED, markersize=4)
+    _points(axes, x, error, negative, "negative", "v", **_NEGATIVE)
     broken = curves.marked(Mark.NOT_FINITE)
     _edge(axes, x, broken, 1, "NaN or inf", "x", PURPLE)
     _edge(axes, x, np.isposinf(error) & ~broken, 1, "should be 0", "^", ORANGE)
     if not np.isfinite(error).any():
-        _edge(axes, x, np.isneginf(error), 0, "no error", "o", GREEN)
+        _edge(axes, x, np.isneginf(error), 0, "exactly 0 (off scale)", "o", GREEN)
     _shade_unjudged(axes, audit, x)
     canvas.legend(axes)
 
@@ -122,8 +123,7 @@ def _error_axis(axes: Axes, low: float, high: float) -> None:
     ticks = [y for end in (low, high) for y in _round_ticks(end)]
     axes.set_yticks(sorted(set(ticks)))
     axes.axhline(0, color=GREY, linewidth=0.7)
-    note = {"fontsize": canvas.SMALL - 1.5, "color": GREY, "va": "bottom"}
-    axes.text(0.02, 0, "scale squeezed above 1", transform=axes.get_yaxis_transform(), **note)
+    axes.set_ylabel("the scale is squeezed above 1", fontsize=canvas.SMALL - 1, color=GREY)
 
 
 def _round_ticks(end: float) -> list[float]:
@@ -169,5 +169,5 @@ def _shade_unjudged(axes: Axes, audit: Audit, x: Floats) -> None:
         counts, edges = np.histogram(x[marked], bins, (x[0] - half, x[-1] + half))
         changes = np.flatnonzero(np.diff(np.concatenate(([0], counts > 0, [0]))))
         for i, (start, stop) in enumerate(edges[changes].reshape(-1, 2)):
-            style = {"facecolor": "#f5f7fa", "edgecolor": PALE, "hatch": hatch, "linewidth": 0}
-            axes.axvspan(start, stop, zorder=0, label="" if i else label, **style)
+            band = axes.axvspan(start, stop, zorder=0, label="" if i else label)
+            band.set(facecolor="#f5f7fa", edgecolor=PALE, hatch=hatch, linewidth=0)

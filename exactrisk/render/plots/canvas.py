@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from exactrisk.render.wording import shortened
 
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating[Any]]
 
 # From Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, RED, GREEN, ORANGE, PURPLE = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7"
@@ -41,13 +41,14 @@ def panels(count: int, title: str, columns: int = 3) -> tuple[Figure, list[Axes]
     rows = math.ceil(count / columns)
     size = (max(columns, 1.3) * PANEL[0], rows * PANEL[1] + 0.3)
     figure = Drawing(figsize=size, layout="constrained")
-    figure.suptitle(literal(title, int(10 * size[0])), fontweight="bold", color=INK, usetex=False)
+    figure.suptitle(literal(title, int(8.5 * size[0])), fontweight="bold", color=INK, usetex=False)
     return figure, [dressed(figure.add_subplot(rows, columns, i + 1)) for i in range(count)]
 
 
 def lone_panel() -> tuple[Figure, Axes]:
     """One panel for a page. Its margins are fixed, since fitting them doubles the time to draw."""
-    figure = Drawing(figsize=PANEL, layout="none")
+    figure = Drawing(figsize=PANEL)
+    figure.set_layout_engine("none")
     return figure, dressed(figure.add_axes((0.175, 0.29, 0.785, 0.625)))
 
 

@@ -34,7 +34,7 @@ def classification(result: Classification) -> Figure:
 def draw_roots(axes: Axes, result: Classification) -> None:
     """The complex plane. A root outside the circle of the tail index outgrows the solution."""
     index = result.tail_index
-    largest = max([root.modulus for root in result.roots] + [index] * (index is not None))
+    largest = max(result.roots[0].modulus, index or Decimal(0))
     # Roots may lie outside a double's range; then they are drawn in units of a power of ten.
     shift = largest.adjusted() if largest and abs(largest.adjusted()) > 4 else 0
 

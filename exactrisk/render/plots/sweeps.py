@@ -24,6 +24,7 @@ from exactrisk.render.plots import canvas
 from exactrisk.render.plots.canvas import GREY, INK, SMALL
 
 _LEVELS = (0, 1, 2, 3, 4, 6, 8, 12, 16)
+_DARK = 8
 _HATCHES = {"subordinate": "//", "undecided": ".."}
 _MOST_LABELLED = 12
 _MOST_TICKS = 8
@@ -46,7 +47,7 @@ def sweep(result: Sweep) -> Figure:
     runs = list(dict.fromkeys(_run(row) for row in result.rows if not row["error"]))
     if not runs:
         raise NotApplicableError("no point of the sweep has a result, so there is nothing to plot")
-    varied = [Side(key, (key,), values) for key, values in result.axes]
+    varied = [Side(key, (key,), values) for key, values in result.axes] or [Side("", (), [""])]
     across, *others = sorted(varied, key=lambda side: len(side.values) == 1)
     others = [side for side in others if len(side.values) > 1]
     if others:
@@ -54,7 +55,7 @@ def sweep(result: Sweep) -> Figure:
         maps = {run: [row for row in result.rows if _run(row) == run] for run in runs}
     else:
         up, maps = Side("", ("method", "arith"), runs[::-1]), {"": list(result.rows)}
-    figure, panels = canvas.panels(len(maps), wording.title(result.model), columns=2)
+    figure, panels = canvas.panels(len(maps), f"Varying {wording.title(result.model)}", columns=2)
     if not others:
         figure.set_size_inches(8, 2.4 + 0.3 * len(runs))
     hidden = f", worst over {', '.join(side.name for side in others[1:])}" if others[1:] else ""
@@ -99,8 +100,8 @@ def _draw(axes: Axes, cells: dict[tuple[int, int], Row], across: Side, up: Side)
     classes = {place: row["class"] for place, row in cells.items() if row["class"]}
     for place, name in classes.items():
         if name in _HATCHES:
-            style = {"fill": False, "linewidth": 0, "edgecolor": "#00000055"}
-            axes.add_artist(Rectangle(place, 1, 1, hatch=_HATCHES[name], **style))
+            ink = "#ffffff66" if lost[place[::-1]] >= _DARK else "#00000055"
+            axes.add_artist(Rectangle(place, 1, 1, hatch=_HATCHES[name], fill=False, lw=0, ec=ink))
     edges = LineCollection(boundary(classes, vertical=bool(up.name)), colors=INK, linewidths=2.2)
     edges.set(capstyle="projecting", path_effects=[withStroke(linewidth=3.6, foreground="white")])
     axes.add_collection(edges, autolim=False)
@@ -130,8 +131,9 @@ def boundary(
 
 
 def _label(axes: Axes, i: int, j: int, lost: float) -> None:
-    text = "×" if math.isnan(lost) else "∞" if math.isinf(lost) else f"{max(lost, 0):.0f}"
-    colour = "white" if lost >= 8 else INK
+    figures = f"{max(lost, 0):.{1 if lost < 9.95 else 0}f}"
+    text = "×" if math.isnan(lost) else "∞" if math.isinf(lost) else figures
+    colour = "white" if lost >= _DARK else INK
     axes.text(i + 0.5, j + 0.5, text, ha="center", va="center", size=SMALL - 1, color=colour)
 
 
@@ -145,8 +147,9 @@ def _tick(value: str) -> str:
 
 def _legend(figure: Figure, rows: Sequence[Row]) -> None:
     present = {row["class"] for row in rows}
+    labels = {"dominant": "dominant, or no class"} if "not_applicable" in present else {}
     keys: list[Patch | Line2D] = [
-        Patch(facecolor="white", edgecolor=GREY, hatch=_HATCHES.get(name, "") * 2, label=name)
+        Patch(fc="white", ec=GREY, hatch=_HATCHES.get(name, "") * 2, label=labels.get(name, name))
         for name in ("dominant", *_HATCHES)
         if name in present
     ]

@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from exactrisk.render.plots.canvas import Floats
+
 LINE_BINS = 400
 MARKER_BINS = 60
 
 
-def extremes(
-    x: NDArray[np.float64], y: NDArray[np.float64], wanted: NDArray[np.bool_], bins: int
-) -> NDArray[np.intp]:
+def extremes(x: Floats, y: Floats, wanted: NDArray[np.bool_], bins: int) -> NDArray[np.intp]:
     """Positions of wanted points: the first, the last, and the lowest and highest in each bin.
 
     The bins divide the whole range of the rising `x` evenly, so a lone point keeps its place.
@@ -30,9 +30,7 @@ def extremes(
     return np.unique(kept)
 
 
-def curve(
-    x: NDArray[np.float64], y: NDArray[np.float64], bins: int = LINE_BINS
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def curve(x: Floats, y: Floats, bins: int = LINE_BINS) -> tuple[Floats, Floats]:
     """The finite points of a curve, thinned."""
     kept = extremes(x, y, np.isfinite(y), bins)
     return x[kept], y[kept]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from exactrisk.audit.findings import Money
 from exactrisk.audit.numbers import brief
 from exactrisk.audit.outcomes import Check, Run, Validation
 from exactrisk.render import wording
@@ -14,9 +13,8 @@ from exactrisk.render.summaries.stability import class_paragraph
 
 
 def validation(result: Validation, details: bool = False) -> Iterator[Block]:
-    yield Heading(wording.title(result.model))
-    yield Paragraph(scope(result), joined=True)
-    yield Paragraph(result.verdict)
+    yield Paragraph(scope(result), Span(f"{wording.title(result.model)}:", "strong"))
+    yield Paragraph(result.verdict, joined=True)
     runs = result.results
     if len(runs) > 1:
         yield overview(runs)
@@ -24,14 +22,14 @@ def validation(result: Validation, details: bool = False) -> Iterator[Block]:
         for run in runs:
             yield from _in_full(run, headed=len(runs) > 1)
     else:
-        yield from _failures(runs)
+        yield from _failures(result)
     yield from skipped(result)
 
 
 def check(result: Check) -> Iterator[Block]:
     yield Heading(wording.title(result.model))
     yield Paragraph(scope(result), joined=True)
-    yield Paragraph(result.verdict, wording.outcome(result.passed))
+    yield wording.verdict(result.verdict, result.passed)
     yield from findings.diagnosis(result)
     yield findings.accuracy(result)
     yield from findings.money(result)
@@ -80,35 +78,29 @@ def skipped(result: Validation) -> Iterator[Block]:
 
 def _in_full(run: Run, headed: bool) -> Iterator[Block]:
     if headed:
-        yield Heading(run.label)
-        yield Paragraph(run.verdict, wording.outcome(run.passed), joined=True)
+        yield Heading(f"== {run.label} ==")
+        yield wording.verdict(run.verdict, run.passed)
     yield from findings.diagnosis(run)
     yield findings.accuracy(run)
     yield from findings.money(run)
     yield class_paragraph(run.stability_class, run.basis, run.class_reason)
 
 
-def _failures(runs: Sequence[Run]) -> Iterator[Block]:
-    """One paragraph for each cause, with the evidence of the first run that shows it."""
-    by_cause: dict[str | None, list[Run]] = {}
-    for run in runs:
-        if not run.passed:
-            by_cause.setdefault(run.cause, []).append(run)
-    several = len({run.arith for run in runs}) > 1
-    for first, *others in by_cause.values():
-        names = [run.label if several else run.method for run in (first, *others)]
-        likewise = f"Likewise {wording.listed(names[1:])}." if others else None
-        sentences = (first.explanation, _wrong_var(first), likewise, first.advice)
-        yield Paragraph(" ".join(filter(None, sentences)), Span(f"{names[0]}:", "strong"))
+def _failures(result: Validation) -> Iterator[Block]:
+    """The failure that the verdict names, in full; for the others, only their causes."""
+    if (first := result.headline) is None:
+        return
+    yield from findings.diagnosis(first)
+    several = len({run.arith for run in result.results}) > 1
+    by_cause: dict[str, list[str]] = {}
+    for run in result.results:
+        if not run.passed and run.cause != first.cause:
+            names = by_cause.setdefault(wording.cause_name(run.cause), [])
+            names.append(run.label if several else run.method)
+    causes = "; ".join(f"{cause} ({_some(names)})" for cause, names in by_cause.items())
+    if causes:
+        yield Paragraph(f"{causes}. See --details.", Span("Also:", "strong"), joined=True)
 
 
-def _wrong_var(run: Run) -> str | None:
-    wrong = [impact for impact in run.impact if impact.var != impact.var_reference]
-    if run.money is not Money.VAR_WRONG or not wrong:
-        return None
-    impact = wrong[-1]
-    found, true = (
-        "out of range" if x is None else wording.amount(x)
-        for x in (impact.var, impact.var_reference)
-    )
-    return f"Its {wording.percent(impact.level)} VaR is {found}; the true one is {true}."
+def _some(names: list[str]) -> str:
+    return ", ".join(names) if len(names) <= 2 else f"{names[0]} and {len(names) - 1} more"

@@ -12,7 +12,7 @@ from exactrisk.render import wording
 from exactrisk.render.blocks import Block, Cell, Paragraph, Span, Table, facts
 
 MONEY = {
-    Money.UNAFFECTED: Span("right", "good"),
+    Money.UNAFFECTED: Span("VaR right", "good"),
     Money.PREMIUMS_WRONG: Span("premium off", "warn"),
     Money.VAR_WRONG: Span("VaR WRONG", "bad"),
     Money.NOT_COVERED: Span("not reached"),
@@ -25,9 +25,9 @@ def error_text(error: Decimal | None) -> str:
     return wording.NOTHING if error is None else brief(error)
 
 
-def diagnosis(audit: Audit, lead: str = "Why:") -> Iterator[Block]:
+def diagnosis(audit: Audit) -> Iterator[Block]:
     if audit.explanation:
-        yield Paragraph(audit.explanation, Span(lead, "strong"))
+        yield Paragraph(audit.explanation, Span("Why:", "strong"))
     if audit.advice:
         yield Paragraph(audit.advice, Span("Fix:", "strong"), joined=bool(audit.explanation))
 
@@ -119,7 +119,9 @@ def _optional(figure: Decimal | None) -> str | None:
 
 
 def _money(figure: Decimal | None) -> str:
-    return wording.NOTHING if figure is None else brief(figure, _MONEY_DIGITS)
+    if figure is None:
+        return wording.NOTHING
+    return brief(figure, _MONEY_DIGITS if abs(figure.adjusted()) < 16 else 3)
 
 
 def _var(x: Decimal | None) -> str:

@@ -32,15 +32,17 @@ def method_list(result: MethodList) -> Iterator[Block]:
         if entry.applies is False:
             by_reason.setdefault(entry.reason or "", []).append(entry.name)
     if by_reason:
-        yield Heading("These do not apply")
-    for i, (reason, names) in enumerate(by_reason.items()):
-        yield Paragraph(f"{', '.join(names)}: {reason}", joined=i > 0)
+        rows = [
+            (name, "likewise" if i else reason)
+            for reason, names in by_reason.items()
+            for i, name in enumerate(names)
+        ]
+        yield Table(("does not apply", "because it"), rows)
 
 
 def _described(entry: MethodEntry) -> tuple[str, str, str]:
-    source = f" ({entry.source})" if entry.source else ""
     options = f" Options: {', '.join(entry.options)}." if entry.options else ""
-    return entry.name, entry.quantity, f"{entry.summary.rstrip('.')}{source}.{options}"
+    return entry.name, entry.quantity, f"{entry.source}: {entry.summary.rstrip('.')}.{options}"
 
 
 def examples(result: Examples) -> Iterator[Block]:

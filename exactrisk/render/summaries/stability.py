@@ -11,7 +11,7 @@ from exactrisk.render.blocks import Block, Heading, Paragraph, Span, Table, Tone
 from exactrisk.stability.roots import Root
 
 MOST_ROOTS = 10
-_ROOT_DIGITS = 10
+_ROOT_DIGITS = 8
 _LONGEST_POLYNOMIAL = 240
 _TONES: dict[str, Tone] = {"dominant": "good", "subordinate": "bad", "undecided": "warn"}
 

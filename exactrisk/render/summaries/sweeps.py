@@ -16,8 +16,9 @@ _MOST_ERRORS = 3
 
 
 def sweep(result: Sweep) -> Iterator[Block]:
-    yield Heading(wording.title(result.model))
+    yield Heading(f"Varying {wording.title(result.model)}")
     grid = " by ".join(f"{wording.counted(len(v), 'value')} of {key}" for key, v in result.axes)
+    grid = grid or "One point"
     passing = sum(bool(row["passed"]) for row in result.rows)
     resumed = f" {wording.counted(result.resumed, 'point')} resumed." if result.resumed else ""
     yield Paragraph(f"{grid}: {passing:,} of {len(result.rows):,} runs pass.{resumed}", joined=True)
