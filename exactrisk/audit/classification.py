@@ -62,7 +62,7 @@ class Classification(Result):
     roots: tuple[Root, ...] = ()
     """By falling modulus. Every digit is proven."""
     growths: tuple[str, ...] = ()
-    """Where the roots do not tell the solutions apart: how each grows, fastest first."""
+    """Where the roots do not tell the solutions apart: the two fastest growths."""
     tail_index: Decimal | None = None
     """lim sup |g(x)|^(1/x) per step for the wanted solution; None for finite support or unknown."""
     digits_lost: float | None = None

@@ -19,8 +19,12 @@ from exactrisk.stability.verdict import StabilityClass
 CURE_SECONDS = 2
 """The nominal time of a float64 run past which a method is not weighed."""
 
-_OTHERS = ("panjer", "polya-aeppli", "sundt", "two-stage-panjer", "hurlimann-1", "waldmann")
+_OTHERS = ("panjer", "polya-aeppli", "sundt", "two-stage-panjer", "waldmann")
 _MILLER = "Run it backward by Miller's algorithm: going down, this solution is dominant."
+_MINIMAL = (
+    "If the initial values are the minimal solution's, rounded, get that solution by Miller's "
+    "backward algorithm. It agrees with the reference only as far as the digits typed reach."
+)
 _WORTHWHILE = 3.0
 """Digits that a cure must save, if float64 is still not enough with it."""
 
@@ -59,7 +63,8 @@ def _directions(result: Classification, method: Method) -> Iterator[Cure]:
     elif loss := _loss(result, "sundt-two-sided"):
         yield _two_sided(result, "sundt-two-sided:meet=", loss, in_money=True)
     if loss := _loss(result, spec := "recurrence:direction=backward"):
-        yield _cure(_MILLER, spec, loss, direction="miller")
+        exact = _is_dominant(result, parse_method(spec))
+        yield _cure(_MILLER if exact else _MINIMAL, spec, loss, direction="miller")
 
 
 def _count_directions(result: Classification, own: Method) -> Iterator[Cure]:

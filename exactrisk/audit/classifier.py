@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
 from exactrisk.arithmetic.balls import from_fmpq_poly
 from exactrisk.audit.classification import Classification
 from exactrisk.audit.classification_cures import cures
 from exactrisk.audit.classification_range import UNAVAILABLE, loss_under, precision_needed, reaches
 from exactrisk.models.expression import polynomial_text
-from exactrisk.models.model import Model
+from exactrisk.models.model import Distribution, Model
 from exactrisk.recursions.method import Method
 from exactrisk.recursions.registry import parse_method
 from exactrisk.recursions.systems import scheme_of
+from exactrisk.recursions.systems.kernels import distribution_radius
 from exactrisk.recursions.systems.scheme import Scheme
 from exactrisk.stability.compound import guarded
 from exactrisk.stability.growth import GROWTH_ORDER, growths
 from exactrisk.stability.loss import Loss
-from exactrisk.stability.radius import tail_index
+from exactrisk.stability.radius import Radius, tail_index
 from exactrisk.stability.roots import Root, roots_of
 from exactrisk.stability.verdict import Verdict, not_applicable, undecided
 
@@ -47,16 +50,18 @@ def classify_method(
     result = Classification(
         model, chosen.spec, points, keep, verdict.stability_class, verdict.basis, verdict.reason
     )
+    notes = [scheme.note] if scheme is not None and scheme.note else []
     if scheme is None:
-        return result
-    notes = [scheme.note] if scheme.note else []
+        assert isinstance(model, Distribution)
+        tail = _tail_index(partial(distribution_radius, model), digits, notes)
+        return replace(result, tail_index=tail, notes=tuple(notes))
     polynomial, roots = _characteristic(scheme, digits, notes)
     result = replace(
         result,
         polynomial=polynomial,
         roots=roots,
         growths=_growths(scheme, roots),
-        tail_index=_tail_index(scheme, digits, notes),
+        tail_index=_tail_index(scheme.radius, digits, notes),
         roundings_per_step=scheme.roundings(),
     )
     try:
@@ -100,12 +105,17 @@ def _growths(scheme: Scheme, roots: tuple[Root, ...]) -> tuple[str, ...]:
     weights = scheme.weights()
     if not 0 < len(weights) <= GROWTH_ORDER:
         return ()
-    return tuple(dict.fromkeys(map(str, growths(weights))))
-
-
-def _tail_index(scheme: Scheme, digits: int, notes: list[str]) -> Decimal | None:
     try:
-        return tail_index(scheme.radius(), digits)
+        return tuple(map(str, growths(weights)[:2]))
+    except UNAVAILABLE:
+        return ()
+
+
+def _tail_index(
+    radius: Callable[[], Radius | None], digits: int, notes: list[str]
+) -> Decimal | None:
+    try:
+        return tail_index(radius(), digits)
     except UNAVAILABLE as error:
         notes.append(f"No tail index is given: {error.reason}.")
         return None

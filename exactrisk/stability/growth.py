@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from flint import acb, acb_series, arb, fmpq_poly
@@ -17,8 +17,9 @@ from gmpy2 import mpq
 
 from exactrisk.arithmetic.balls import precision, to_ball, to_fmpq_poly
 from exactrisk.arithmetic.exact import ONE, ZERO
+from exactrisk.errors import UnprovenError
 from exactrisk.models.expression import RationalFunction
-from exactrisk.stability.algebraic import factored
+from exactrisk.stability.algebraic import Algebraic, compare_moduli, factored
 
 GROWTH_ORDER = 24
 """The highest order whose finer growth is worked out."""
@@ -35,6 +36,8 @@ class Growth:
     stretched: tuple[float, ...]
     """c for e = 1 − 1/Q, 1 − 2/Q, … 1/Q."""
     power: float
+    logarithm: bool = False
+    """A further factor log x."""
     refined: bool = True
     """False if only the first two factors are known."""
 
@@ -57,6 +60,7 @@ class Growth:
             factors.append(f"exp({terms}{' + ...' if len(stretches) > 2 else ''})")
         if self.power:
             factors.append(f"x^({self.power:.6g})")
+        factors += ["log(x)"] * self.logarithm
         return " * ".join(factors + ["(a slower factor)"] * (not self.refined)) or "1"
 
 
@@ -74,9 +78,13 @@ def growths(weights: Sequence[RationalFunction]) -> list[Growth]:
     found = set()
     for slope, lags in _edges(terms):
         edge = [terms[j].leading if j in lags else ZERO for j in range(lags[-1], lags[0] - 1, -1)]
+        rates: dict[float, Algebraic] = {}
         for factor, times in factored(to_fmpq_poly(edge)):
             for root in factor.roots:
-                found.update(_Expansion(terms, slope, root.ball(_BITS), times).growths())
+                own = _Expansion(terms, slope, root.ball(_BITS), times).growths()
+                if compare_moduli(rates.setdefault(own[0].rate, root), root):
+                    raise UnprovenError("two roots differ in modulus, but by under 1e-14")
+                found.update(own)
     return sorted(found, reverse=True)
 
 
@@ -99,6 +107,7 @@ class _Expansion:
     ) -> None:
         self.terms, self.slope, self.root, self.times = terms, slope, root, times
         self.parts = slope.denominator * min(times, 2)
+        self.repeated_power = False
 
     def growths(self) -> list[Growth]:
         with precision(_BITS, terms=2 * self.parts + 1):
@@ -116,6 +125,8 @@ class _Expansion:
                 ]
                 stretched = tuple(sums) if any(sums) else (0.0,)
                 found.append(Growth(self.slope, rate, stretched, _clean(last.real)))
+            if self.repeated_power:
+                found[0] = replace(found[0], logarithm=True)
             return found
 
     def _simple(self) -> list[acb]:
@@ -137,7 +148,9 @@ class _Expansion:
         # No √x term, so the power of x solves a quadratic, which three samples determine.
         below, middle, above = (self._residual([acb(0), acb(v)], 4) for v in (-1, 0, 1))
         a, b = (above + below) / 2 - middle, (above - below) / 2
-        spread = _square_root(b * b - 4 * a * middle)
+        discriminant = b * b - 4 * a * middle
+        self.repeated_power = bool(discriminant.contains(0))
+        spread = acb(0) if self.repeated_power else _square_root(discriminant)
         return [[acb(0), (-b + sign * spread) / (2 * a)] for sign in (1, -1)]
 
     def _residual(self, v: Sequence[acb], order: int) -> acb:

@@ -15,7 +15,7 @@ from exactrisk.arithmetic.exact import ONE, ZERO
 from exactrisk.arithmetic.fields import BALLS
 from exactrisk.arithmetic.rounding import round_ball, to_decimal
 from exactrisk.errors import UnprovenError
-from exactrisk.models.continuous.lattices import ContinuousLattice
+from exactrisk.models.continuous.base import ContinuousLattice
 from exactrisk.models.counts.base import Count, CountRecurrence
 from exactrisk.models.counts.combined import Sum
 from exactrisk.models.counts.mixed import GeneralizedPoisson

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import median
 
 import gmpy2
 from gmpy2 import mpq, mpz
@@ -28,6 +29,8 @@ from exactrisk.stability.verdict import (
 
 HORIZON = 1 << 15
 _LEAST_HORIZON = 256
+_SWING = 0.3
+"""Digits by which two solutions of equal growth may differ through oscillation alone."""
 _ROUNDED_DIGITS = 6
 """A decimal with fewer digits is taken to be meant exactly."""
 
@@ -68,7 +71,7 @@ def rounded_start(recurrence: Scalar) -> tuple[int, int] | None:
     if not typed or not recurrence.affords(steps):
         return None
     gains = _gains(recurrence, steps)
-    if not min(typed) - 2 <= max(gains) <= max(typed) + 6:
+    if not min(typed) - 2 <= median(gains[-32:]) <= max(typed) + 6:
         return None
     return min(typed), next(x for x, gain in enumerate(gains) if gain >= min(typed) - 2)
 
@@ -166,11 +169,11 @@ def _estimated_verdict(recurrence: Scalar) -> Verdict:
             "No proof applies, and the solutions part too slowly, or too far out, to be followed."
         )
     gains = _gains(recurrence, horizon + 1)
-    gained = gains[horizon] - gains[horizon // 2]
-    # Half of what a logarithm gains here, where no power of x sets the solutions apart.
-    gap = 0.03 if slower is None else _gap(own[0], slower, horizon // 2, horizon)
+    # An oscillating solution passes near 0, so a short stretch speaks for each end.
+    gained = median(gains[-32:]) - median(gains[horizon // 2 - 31 : horizon // 2 + 1])
+    gap = 2 * _SWING if slower is None else _gap(own[0], slower, horizon // 2, horizon)
     seen = f"Between x = {horizon // 2:,} and {horizon:,}, computed exactly, another solution gains"
-    if gained < min(gap / 2, 0.02 if _is_repeated(own[0], recurrence) else 0.3):
+    if gained < min(gap / 2, _SWING):
         return dominant(Basis.ESTIMATED, f"{seen} nothing on the wanted one.")
     if slower is not None and gained > 3 * gap / 4:
         return subordinate(
@@ -183,12 +186,6 @@ def _estimated_verdict(recurrence: Scalar) -> Verdict:
 
 def _ties(growth: Growth, top: Growth) -> bool:
     return (growth.factorial, growth.rate) == (top.factorial, top.rate)
-
-
-def _is_repeated(top: Growth, recurrence: Scalar) -> bool:
-    """Whether some solutions share a growth, so that a logarithm may be all that parts them."""
-    distinct = growths(recurrence.weights)
-    return len(distinct) < len(recurrence.weights) and not any(top.stretched)
 
 
 def _gap(fast: Growth, slow: Growth, start: int, stop: int) -> float:
@@ -221,11 +218,9 @@ def _horizon(
 
 
 def _gains(recurrence: Scalar, steps: int) -> list[float]:
-    """The digits that a generic solution has gained on the wanted one, at its best so far."""
+    """At each x, the digits that a generic solution has gained on the wanted one."""
     pairs = zip(recurrence.generic().sizes(steps), recurrence.sizes(steps), strict=False)
-    gains = [other - wanted if wanted > -math.inf else 0.0 for other, wanted in pairs]
-    # An oscillating solution passes near 0, so a short stretch speaks for each x.
-    return [sorted(gains[max(0, x - 32) : x + 1])[min(x, 32) // 2] for x in range(len(gains))]
+    return [other - wanted if wanted > -math.inf else 0.0 for other, wanted in pairs]
 
 
 def _without_forcing(recurrence: Scalar) -> list[RationalFunction]:

@@ -38,7 +38,10 @@ class Scalar:
 
     def affords(self, steps: int) -> bool:
         growth = max(p.height_bits() + p.degree() * steps.bit_length() for p in self._cleared)
-        return bool(steps**2 * (len(self.weights) + 1) * max(growth, 64) <= TRAJECTORY_WORK)
+        return bool(
+            max(0, steps - len(self.initial)) ** 2 * (len(self.weights) + 1) * max(growth, 64)
+            <= TRAJECTORY_WORK
+        )
 
     def windows(self, steps: int) -> Iterator[tuple[int, list[mpz], mpz]]:
         """x, then g(x), g(x − 1), … as integers over a positive denominator, and that."""

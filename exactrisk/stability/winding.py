@@ -5,12 +5,14 @@ This serves severities that are too long for their roots, or whose masses are no
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from flint import acb_poly, arb
 
 from exactrisk.arithmetic.balls import precision
 from exactrisk.arithmetic.fields import BALLS
 from exactrisk.errors import UnprovenError
-from exactrisk.models.continuous.lattices import ContinuousLattice
+from exactrisk.models.continuous.base import ContinuousLattice
 from exactrisk.models.continuous.laws import GammaLoss, WeibullLoss
 from exactrisk.models.lattice import Lattice
 from exactrisk.stability.algebraic import Algebraic
@@ -37,9 +39,13 @@ def takes_value(lattice: Lattice, value: Algebraic, radius: Radius) -> bool:
             raise UnprovenError("another solution grows too nearly as fast as the wanted one")
         if (known := _by_shape(lattice, value, circle, shift)) is not None:
             return known
-        clear = None
+        # Up to shape 2, the continuous law's transform takes no negative value.
+        near_exponential = (
+            isinstance(law := getattr(lattice, "law", None), GammaLoss) and law.shape < 2
+        )
+        clear, lengths = None, _TERMS[:2] if near_exponential else _TERMS[:3]
         for share in (1 / 2, 1 / 8, 1 / 32, 1 / 128):
-            count = _zeros(lattice, value, circle ** (1 - share), _TERMS[:-1])
+            count = _zeros(lattice, value, circle ** (1 - share), lengths)
             if count is None:
                 break
             if count > shift:
@@ -77,13 +83,20 @@ def _by_shape(lattice: Lattice, value: Algebraic, circle: arb, shift: int) -> bo
     return False if all(abs(root) > 1 for root in roots) else None
 
 
+@lru_cache(maxsize=len(_TERMS))
+def _masses(lattice: Lattice, terms: int) -> list[arb]:
+    """Kept, since every root and every method asks for the same."""
+    with precision(64):
+        return lattice.masses(BALLS, terms)
+
+
 def _zeros(lattice: Lattice, value: Algebraic, circle: arb, lengths: tuple[int, ...]) -> int | None:
     """The winding number of F − value on every circle in the ball; None if it comes too near 0."""
     import numpy as np
 
     own = lattice_radius(lattice)
     for terms in lengths:
-        masses = lattice.masses(BALLS, terms)
+        masses = _masses(lattice, terms)
         rest = float(tail_bound(lattice, masses, circle, own))
         scaled = [mass * circle**j for j, mass in enumerate(masses)]
         coefficients = np.array([float(term) for term in scaled], dtype=complex)
