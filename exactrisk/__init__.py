@@ -9,6 +9,7 @@ __version__ = "0.1.0"
 # Each name is imported on first use, so that the command starts fast. The stub beside this file
 # gives the same names to type checkers and editors.
 _HOMES = {
+    "api.approximation": ("Computation", "ErrorBounds", "compute", "error_bounds"),
     "api.check": ("check",),
     "api.classify": ("classify",),
     "api.density": ("density", "validate_density"),

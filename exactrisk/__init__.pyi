@@ -1,3 +1,7 @@
+from exactrisk.api.approximation import Computation as Computation
+from exactrisk.api.approximation import ErrorBounds as ErrorBounds
+from exactrisk.api.approximation import compute as compute
+from exactrisk.api.approximation import error_bounds as error_bounds
 from exactrisk.api.check import check as check
 from exactrisk.api.classify import classify as classify
 from exactrisk.api.density import density as density

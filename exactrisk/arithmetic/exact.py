@@ -107,9 +107,17 @@ def _convert(value: Any) -> mpq:
             raise InputError(f"expected a finite number; got {value}")
         return _binary(-mantissa if negative else mantissa, exponent)
     if isinstance(value, numbers.Real):
-        # NumPy's narrow and wide floats print their own shortest decimal.
-        return _parse(str(value))
+        return _parse(_shortest_decimal(value))
     raise InputError(f"expected a number; got {_quote(value)}")
+
+
+def _shortest_decimal(value: Any) -> str:
+    if type(value).__module__ != "numpy":
+        return str(value)
+    import numpy as np
+
+    # Unlike str, this ignores the print options of the host program.
+    return np.format_float_scientific(value, unique=True)
 
 
 def _binary(mantissa: int, exponent: int) -> mpq:

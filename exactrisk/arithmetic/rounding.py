@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
+from decimal import MAX_EMAX, Decimal
 from typing import TypeAlias
 
 from flint import arb
 from gmpy2 import mpq, mpz
 
+from exactrisk import limits
 from exactrisk.arithmetic.balls import dyadic, endpoints, precision, working_bits
 
 Rounded: TypeAlias = tuple[int, int]
@@ -75,4 +76,5 @@ def to_text(rounded: Rounded) -> str:
 
 def to_decimal(rounded: Rounded) -> Decimal:
     """The same number as a `Decimal`; construction from text ignores the decimal context."""
+    limits.require(abs(rounded[1]), MAX_EMAX // 2, "the exponent of a Decimal", "use the text")
     return Decimal(to_text(rounded))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 from typing import Any, NoReturn
 
 from gmpy2 import mpq
@@ -17,12 +18,12 @@ MASS_TOLERANCE = mpq(1, 10**9)
 class Description:
     """The keywords of a subclass's constructor are its keys in a model file."""
 
-    _given: dict[str, Any]
+    _given: Mapping[str, Any] = MappingProxyType({})
 
     def _record(self, **given: Any) -> None:
         """Keep the checked arguments. Those that are not None make up the table."""
         kept = {key: value for key, value in given.items() if value is not None}
-        self._derive(**given, _given={**self.__dict__.get("_given", {}), **kept})
+        self._derive(**given, _given={**self._given, **kept})
 
     def _derive(self, **attributes: Any) -> None:
         """Keep values that follow from the arguments."""

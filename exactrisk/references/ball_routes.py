@@ -13,7 +13,7 @@ from exactrisk import limits, progress
 from exactrisk.arithmetic.balls import precision, to_ball, working_bits
 from exactrisk.arithmetic.fields import BALLS
 from exactrisk.models.lattice import Lattice
-from exactrisk.references import online
+from exactrisk.references import fixed_point, online
 from exactrisk.references.products import multiply, multiply_all
 
 BallSeries: TypeAlias = Any
@@ -143,11 +143,9 @@ def _recursion(w: arb_poly, start: arb, a: int, b: mpq, points: int) -> BallSeri
     """
     if len(w) < 2 or a + b == 0:
         return arb_poly([start])
-    if points * min(len(w), SHORT) > _FIXED_POINT_WORK:
-        from exactrisk.references import fixed_point
-
-        if (g := fixed_point.solve(w, start, a, b, points)) is not None:
-            return g
-    if len(w) <= SHORT:
+    worthwhile = points * min(len(w), SHORT) > _FIXED_POINT_WORK
+    if worthwhile and (g := fixed_point.solve(w, start, a, b, points)) is not None:
+        return g
+    if sum(not weight.is_zero() for weight in w.coeffs()) <= SHORT:
         return online.stepwise(w, start, a, b, points)
     return online.by_halves(w, start, a, b, points) if a >= 0 else None

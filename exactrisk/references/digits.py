@@ -42,6 +42,10 @@ class _Truncated:
     def __iter__(self) -> Iterator[Rounded]:
         return map(self.__getitem__, range(len(self.integers)))
 
+    def __reduce__(self) -> tuple[type[list[Rounded]], tuple[list[Rounded]]]:
+        # FLINT's polynomials do not pickle.
+        return list, (list(self),)
+
 
 class DigitColumn:
     """Indexed by lattice point. An entry is None while it is undecided."""

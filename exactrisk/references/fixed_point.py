@@ -24,7 +24,8 @@ from flint import arb, arb_poly, fmpz, fmpz_poly
 from gmpy2 import mpq
 
 from exactrisk import progress
-from exactrisk.arithmetic.balls import accuracy, all_cores, floors, magnitude, working_bits
+from exactrisk.arithmetic.balls import accuracy, all_cores, floors, magnitude, to_ball, working_bits
+from exactrisk.references.depth import expected_depth
 
 _BLOCK = 128
 _SHORT_KERNEL_BLOCK = 512
@@ -37,13 +38,14 @@ def solve(w: arb_poly, start: arb, a: int, b: mpq, points: int) -> list[arb] | N
         # Only then is every g(x) positive; fixed point cannot prove a zero.
         return None
     bits = working_bits()
-    depth = _expected_depth(w, a, b, points)
+    if accuracy(w.coeffs()) < bits // 2:
+        return None
+    depth = expected_depth(w, a, b, points)
     while depth <= 3 * bits:
         run = _Run(w, start, a, b, points, bits + depth + _SPARE_BITS)
-        with all_cores(len(w) > 8192):
-            run.fill(0, points, _Scaled(fmpz_poly(), 0))
-        if run.missing_bits <= 0:
-            return run.balls()
+        balls = run.solve()
+        if run.missing_bits <= 0 or not run.input_error < 2.0**-30:
+            return balls
         depth += run.missing_bits + 16
     return None
 
@@ -74,10 +76,10 @@ class _Run:
         damping = -self.floor_weight.bit_length() if a else min(8, points.bit_length() // 2)
         self.fraction = width - damping
         unit = arb(2) ** self.fraction
-        scaled = ((w if a else w.derivative().left_shift(1) * int(b)) * unit).coeffs()
+        scaled = ((w if a else w.derivative().left_shift(1) * to_ball(b)) * unit).coeffs()
         rounded = fmpz_poly(floors(scaled))
         self.input_error = arb(2) ** (1 - accuracy(scaled))
-        denominator = int(b.denominator)
+        denominator = int(b.denominator) if a else 1
         self.slope = rounded * (a * denominator)
         self.base = (
             rounded.derivative().left_shift(1) * int((a + b) * denominator) if a else rounded
@@ -99,7 +101,7 @@ class _Run:
             return self._tail(self._solve_block(low, size, known.at(self.exponent)), size)
         half = self.block << (((size - 1) // self.block).bit_length() - 1)
         left = self.fill(low, half, _Scaled(known.values.truncate(half), known.exponent))
-        if self.missing_bits > self.width:
+        if not self.error < 0.25:
             return left
         if size > 4096:
             progress.report("reference", low + half, self.points)
@@ -123,13 +125,13 @@ class _Run:
 
     def _solve_block(self, low: int, size: int, known: fmpz_poly) -> _Scaled:
         """Step by step, with the pending sums of the block side by side in one big integer."""
-        # No value passes the largest before it by more than the sum of its weights over x.
+        # No value passes the largest before it by more than `gain`, the sum of its weights over x.
+        # So the sum that is due always fits its slot, and the later ones can only carry upward.
         first = max(low, 1)
-        gain = (self.base_sum + self.slope_sum * first) // (self.divisor * first) + 1
-        ratio = math.log2(int(gain)) if gain > 16 else math.log2(self._fine_gain(first))
-        room = self.width + 2 + math.ceil(size * ratio) + (self.divisor * (low + size)).bit_length()
-        # Pending sums further on may be larger than those that are due, by the same gain.
-        slot = -(-(room + 2 * gain.bit_length() + self.points.bit_length()) // 64) * 64
+        sixteenths = 16 * (self.base_sum + self.slope_sum * first) // (self.divisor * first) + 1
+        gain, growth = sixteenths // 16 + 1, size * max(0.0, math.log2(int(sixteenths)) - 4)
+        room = self.width + 2 + math.ceil(growth) + (self.divisor * (low + size)).bit_length()
+        slot = -(-room // 64) * 64
         if slot not in self.packed:
             radix = fmpz(1) << slot
             kernels = (self.base, self.slope)
@@ -155,15 +157,11 @@ class _Run:
             self.total = (self.total >> surplus) + 1
         return solved
 
-    def _fine_gain(self, x: int) -> float:
-        sixteenths = 16 * (self.base_sum + self.slope_sum * x) // (self.divisor * x) + 1
-        return max(1.0, int(sixteenths) / 16)
-
     def _account(self, low: int, g: list[fmpz], gain: fmpz) -> None:
         """Add the block's ε(x), and note by how many bits it misses its share."""
         least = min(g)
         if least <= 0:
-            self.missing_bits = 2 * self.width
+            self.missing_bits, self.error = 2 * self.width, arb(1)
             return
         sums = list(accumulate(g, initial=self.total))
         self.total = sums[-1]
@@ -174,14 +172,17 @@ class _Run:
         # one more unit for the division, and one for cutting `known` at each level.
         epsilon = from_weights + arb(gain + 2) / least
         self.error += (epsilon + self.input_error) * len(g)
-        allowed = max(-working_bits(), magnitude(self.input_error)) + 1
+        allowed = max(-working_bits(), magnitude(self.input_error) - 1)
         share = (self.points // len(g)).bit_length() if low < 4 * self.block else 0
         self.missing_bits = max(self.missing_bits, magnitude(epsilon) - allowed - share)
 
-    def balls(self) -> list[arb] | None:
+    def solve(self) -> list[arb] | None:
+        """Balls around the solution, or None if this width leaves no correct digit."""
+        with all_cores(self.reach > 8192):
+            self.fill(0, self.points, _Scaled(fmpz_poly(), 0))
         if not self.error < 0.25:
             return None
-        factor = self.start * arb(1, 2 * self.error.upper())
+        factor = self.start * arb(1, (2 * self.error).upper())
         balls: list[arb] = []
         while self.blocks:
             block = self.blocks.pop()
@@ -200,26 +201,3 @@ def _pack(values: list[fmpz], slot: int) -> fmpz:
         ] + odd
         slot *= 2
     return values[0] if values else fmpz(0)
-
-
-def _expected_depth(w: arb_poly, a: int, b: mpq, points: int) -> int:
-    """A guess at how many bits the smallest value lies below the largest one before it."""
-    import numpy as np
-
-    reach = len(w) - 1
-    places = np.unique(np.geomspace(1, reach, 400).round().astype(int))
-    sampled = (w[j] for j in places.tolist())
-    logs = np.array([float(c.log()) / math.log(2) if c > 0 else -1e9 for c in sampled])
-    widths = np.gradient(places.astype(float)) if len(places) > 1 else np.ones(1)
-    strength = math.log2(float(min(a + b, 1e300))) if a + b > 1e-300 else -1000.0
-    at_start = -(logs[: int(np.argmax(logs)) + 1].min() + strength)
-    # One large claim gives a floor under the last value; many claims give a saddle point.
-    one_jump = -(logs[-1] + strength) if reach >= points - 1 else math.inf
-    tilts = np.append(0.0, np.geomspace(0.1 / points, 50, 150))
-    with np.errstate(all="ignore"):
-        total = (np.exp2(logs + np.outer(tilts, places)) * widths).sum(axis=1)
-        log_pgf = total / math.log(2) if a == 0 else -a * np.log2(1 - a * total)
-        log_pgf *= float(min(b + a, 1e300))
-        exponents = np.nan_to_num(log_pgf - log_pgf[0] - tilts * points, nan=math.inf)
-    saddle = -float(exponents.min()) * 1.1
-    return math.ceil(max(0.0, at_start, min(one_jump, saddle + 1.5 * points.bit_length())))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, overload
 
@@ -12,7 +11,7 @@ from gmpy2 import mpq
 
 from exactrisk import limits
 from exactrisk.arithmetic.exact import Number, brief, exact_text, to_integer, to_rational
-from exactrisk.arithmetic.rounding import to_text
+from exactrisk.arithmetic.rounding import to_decimal, to_text
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.errors import InputError, located
 from exactrisk.models.model import Distribution, Model
@@ -119,7 +118,7 @@ class Reference(Result):
             return Column(self.points, lambda i: _exact_number(cells[i]))
         if self.float64:
             return Column(self.points, cells.__getitem__)
-        return Column(self.points, lambda i: Decimal(self.text(column, i)))
+        return Column(self.points, lambda i: to_decimal(cells[i]))
 
     def at(self, x: Number, column: str = "pmf") -> Any:
         """One value, by its amount of money."""

@@ -20,14 +20,19 @@ from exactrisk.arithmetic.balls import accuracy, floors, magnitude, precision, w
 _DEPTH = 40
 """How many bits the outputs of one product may lie below the largest of them, once tilted."""
 _SLOPE_GRID = 2.0**-16
-"""On this grid slope × index is exact in a double, so the windows are cut by exact comparisons."""
+_LARGEST_EXPONENT = 2.0**34
+"""On this grid and below this size, every exponent here is exact in a double."""
 
 
 class _Factor:
     def __init__(self, polynomial: arb_poly) -> None:
         self.balls = polynomial.coeffs()
         self.accuracy = accuracy(self.balls)
-        self.sizes = np.array([-np.inf if c.is_zero() else magnitude(c) for c in self.balls])
+        self.usable = self.accuracy > 16 and min(self.balls) >= 0
+        if not self.usable:
+            return
+        self.sizes = np.array([-np.inf if c.is_zero() else float(magnitude(c)) for c in self.balls])
+        self.usable = bool(np.abs(self.sizes[np.isfinite(self.sizes)]).max() < _LARGEST_EXPONENT)
         self.places = np.arange(len(self.balls))
         self.support = fmpz_poly(np.isfinite(self.sizes).astype(int).tolist())
 
@@ -47,9 +52,9 @@ class _Factor:
 
 def multiply(left: arb_poly, right: arb_poly, points: int) -> arb_poly | None:
     """The first `points` coefficients, or None where the profiles are too irregular."""
-    if min(accuracy(left.coeffs()), accuracy(right.coeffs())) < 16 or left[0] < 0 or right[0] < 0:
-        return None
     one, other = _Factor(left), _Factor(right)
+    if not (one.usable and other.usable):
+        return None
     points = min(points, len(left) + len(right) - 1)
     # A count of the non-zero terms of each output, which proves the zeros.
     reached = np.array(list(map(bool, one.support.mul_low(other.support, points).coeffs())), bool)
@@ -60,6 +65,8 @@ def multiply(left: arb_poly, right: arb_poly, points: int) -> arb_poly | None:
     while x < len(reached):
         slope, end = _stretch(slopes, heights, x - origin)
         places = x + np.flatnonzero(reached[x : end + origin])
+        if abs(slope) * (len(left) + len(right)) > _LARGEST_EXPONENT:
+            return None
         if len(places) and not _fill(product, places.tolist(), one, other, slope):
             return None
         x = end + origin
@@ -85,7 +92,7 @@ def _fill(
             missing = error.bit_length() + wanted - min(sums).bit_length()
             if missing <= 0:
                 scales = _powers(slope * low, slope, high - low)
-                unit = unit_p * unit_q * arb(1, arb(error) / min(sums))
+                unit = unit_p * unit_q * arb(1, (arb(error) / min(sums)).upper())
                 for x, total in zip(places, sums, strict=True):
                     product[x] = unit * scales[x - low] * total
                 return True

@@ -1,0 +1,168 @@
+"""Each fast route against exact rationals: the ball holds the truth, and it is narrow."""
+
+from fractions import Fraction as F
+from functools import cache
+from math import comb
+
+import pytest
+from flint import arb, arb_poly, fmpq, fmpq_poly
+from gmpy2 import mpq
+from hypothesis import given
+from hypothesis import strategies as st
+
+import exactrisk as er
+from exactrisk.arithmetic.balls import endpoints, precision, to_ball
+from exactrisk.references import definition, fixed_point, online, tilted
+from exactrisk.references.ball_routes import SHORT
+from exactrisk.references.chernoff import Chernoff
+from exactrisk.references.columns import enclose
+from exactrisk.references.extent import points_for_tail
+
+
+def assert_holds(balls, truths, bits):
+    for x, truth in enumerate(truths):
+        low, high = endpoints(balls[x])
+        assert low <= truth <= high, x
+        assert high - low <= truth / 2**bits, x
+
+
+@cache
+def recursion(name):
+    w, a, b, points = KERNELS[name]
+    g = [mpq(1)]
+    for x in range(1, points):
+        lags = range(1, min(x + 1, len(w)))
+        g.append(sum((a * x + mpq(b) * j) * w[j] * g[x - j] for j in lags) / x)
+    return g
+
+
+KERNELS = {
+    "heavy": ([0, *(mpq(10**6 // j**2, 10**5) for j in range(1, 400))], 0, 1, 400),
+    "steep-start": ([0, *(mpq(10**6 // j**2, 10**3) for j in range(1, 300))], 0, 1, 300),
+    "ends-early": ([0, *[mpq(1, 7)] * 45], 0, 1, 700),
+    "ends-past-a-block": ([0, *[mpq(1, 30)] * 140], 0, 1, 420),
+    "gaps": ([0, mpq(30), *[0] * 30, mpq(5), 0, mpq(1, 3)], 0, 1, 600),
+    "dip": ([0, mpq(1, 10**12), mpq(1, 10**6), *[mpq(1)] * 40], 0, 1, 300),
+    "negative-binomial": ([0, *(mpq(10**4 // j**2, 17000) for j in range(1, 99))], 1, "3/2", 400),
+    "small-shape": ([0, mpq(1, 2), mpq(49, 100)], 1, "-999/1000", 1200),
+    "binomial": ([0, mpq(1, 3), mpq(1, 7), mpq(1, 9)], -1, 1101, 1102),
+    "binomial-long": ([0, *[mpq(1, 900)] * 60], -1, 300, 301),
+}
+
+
+@pytest.mark.parametrize("name", KERNELS)
+def test_the_three_solvers_hold_the_exact_solution(name):
+    w, a, b, points = KERNELS[name]
+    truths = recursion(name)
+    with precision(100):
+        arguments = arb_poly(list(map(to_ball, w))), arb(1), a, mpq(b), points
+        assert_holds(fixed_point.solve(*arguments), truths, 100 - 16)
+        assert_holds(online.stepwise(*arguments), truths, 100 - 16)
+        if a >= 0:
+            assert_holds(online.by_halves(*arguments), truths, 100 - 16)
+
+
+@pytest.mark.parametrize("name", KERNELS)
+@pytest.mark.parametrize("width", [24, 36, 48, 70])
+def test_the_fixed_point_bound_holds_where_truncation_is_the_whole_error(name, width):
+    w, a, b, points = KERNELS[name]
+    with precision(200):
+        run = fixed_point._Run(arb_poly(list(map(to_ball, w))), arb(1), a, mpq(b), points, width)
+        balls = run.solve()
+    assert run.missing_bits > 0
+    if balls is not None:
+        assert_holds(balls, recursion(name), 0)
+
+
+def test_wide_weights_widen_the_fixed_point_result():
+    w, a, b, points = KERNELS["heavy"]
+    with precision(100):
+        loose = [to_ball(value * (1 + mpq(1, 2**61))) * arb(1, 2.0**-60) for value in w]
+        balls = fixed_point.solve(arb_poly(loose), arb(1), a, mpq(b), points)
+    assert_holds(balls, recursion("heavy"), 40)
+
+
+def test_fixed_point_declines_zeros_and_a_far_tail():
+    with precision(100):
+        assert fixed_point.solve(arb_poly([0, 0, 1, 1]), arb(1), 0, mpq(1), 600) is None
+        assert fixed_point.solve(arb_poly([0, 1, 1]), arb(1), 0, mpq(1), 600) is None
+
+
+def binomial_row(n, p, span=1):
+    row = [0] * (n * span + 1)
+    row[::span] = [comb(n, j) * p**j * (1 - p) ** (n - j) for j in range(n + 1)]
+    return row
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "points"),
+    [
+        (binomial_row(700, fmpq(1, 30)), binomial_row(650, fmpq(3, 50)), 2000),
+        (binomial_row(400, fmpq(1, 30), 4), binomial_row(300, fmpq(1, 9), 5), 4000),
+        (binomial_row(400, fmpq(1, 30), 4), [0, 0, 0, *binomial_row(300, fmpq(1, 2), 6)], 1500),
+    ],
+    ids=["dense", "coprime-spans", "common-span-and-shift"],
+)
+@pytest.mark.parametrize("loose", [False, True])
+def test_the_tilted_product_holds_the_exact_one(left, right, points, loose):
+    exact = fmpq_poly(left).mul_low(fmpq_poly(right), points)
+    with precision(100):
+        factor = arb(1 + 2.0**-51, 2.0**-50) if loose else 1
+        product = tilted.multiply(arb_poly(left) * factor, arb_poly(right) * factor, points)
+    truths = [mpq(int(c.p), int(c.q)) for c in map(exact.__getitem__, range(points))]
+    assert_holds(product, truths, 40 if loose else 85)
+
+
+def test_the_tilted_product_declines_what_it_cannot_bound():
+    with precision(100):
+        row = arb_poly(binomial_row(300, fmpq(1, 30)))
+        assert tilted.multiply(row - arb_poly([0, 0, 1]), row, 500) is None
+        assert tilted.multiply(row * arb(1, 0.5), row, 500) is None
+
+
+weights = st.lists(st.sampled_from([0, 0, 1, 2, 7, 100]), min_size=1, max_size=SHORT + 3).filter(
+    any
+)
+severities = weights.map(lambda ws: [F(w, sum(ws)) for w in ws])
+chances = st.fractions(0, 1, max_denominator=20)
+
+
+@given(st.lists(st.tuples(st.integers(0, 6), chances, severities), min_size=1, max_size=3))
+def test_a_portfolio_is_the_convolution_of_its_policies(rows):
+    model = er.Individual([er.Policy(q, severity=f, count=n) for n, q, f in rows])
+    truth = [F(1)]
+    for n, q, f in rows:
+        counts = [comb(n, j) * q**j * (1 - q) ** (n - j) for j in range(n + 1)]
+        truth = definition.convolve(truth, definition.compound(counts, f, 50), 50)
+    assert er.reference(model, upto=49, exact=True, columns="pmf").pmf == truth
+    with precision(120):
+        assert_holds(enclose(model, 50, ["pmf"])["pmf"], truth, 100)
+
+
+@pytest.mark.parametrize("length", [SHORT - 1, SHORT, SHORT + 1])
+@pytest.mark.parametrize("points", [1, 2, 17, 499, 501])
+@pytest.mark.parametrize(
+    "count", [er.Binomial(497, 0.25), er.Binomial(499, 0.25), er.NegativeBinomial(3, a=0.75)]
+)
+def test_both_sides_of_each_threshold_agree_with_the_rationals(count, length, points):
+    model = er.Compound(count, [F(1, length)] * length)
+    truths = er.reference(model, upto=points - 1, exact=True, columns="pmf").pmf
+    with precision(120):
+        assert_holds(enclose(model, points, ["pmf"])["pmf"], truths, 100)
+
+
+@pytest.mark.parametrize("n", [3, 40, 400])
+def test_chernoff_bounds_hold_and_are_not_far_off(n):
+    model, a = er.Compound(er.Geometric(a=0.75)), mpq(3, 4)
+    bound = Chernoff(model)
+    end, tilt = bound.reach(-n)
+    for ball, truth in zip(bound.tails(end, tilt), (a**end, a**end / (1 - a)), strict=True):
+        low, high = endpoints(ball)
+        assert low <= truth <= high <= 10 * end * truth
+
+
+def test_a_range_for_a_tail_is_enough_or_unknown():
+    points = points_for_tail(er.Compound(er.Geometric(a=0.5)), mpq(1, 2**100))
+    assert 100 <= points <= 115
+    assert points_for_tail(er.Compound(er.PoissonPareto(2.5, 3)), mpq(1, 100)) is None
+    assert points_for_tail(er.Compound(er.Binomial(5, 0.5)), mpq(1, 10**9)) == 6
