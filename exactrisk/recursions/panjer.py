@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import gmpy2
+
 from exactrisk.arithmetic.fields import Field, Scalar
 from exactrisk.arithmetic.floats import Arithmetic, Value, Vector
 from exactrisk.arithmetic.floats.constants import approximate
@@ -91,8 +93,8 @@ def cancellation(law: Law, points: int) -> Cancellation | None:
         slope = count.taylor(k, mass_at(k, lattice), 2)[1]
         return law.divisor(k) * slope * mass_at(k, lattice, x)
 
-    term = approximate(lambda k: remainder(k) - against(k))
-    return Cancellation(x, term, approximate(against), approximate(remainder))
+    ordinary, left = approximate(against), approximate(remainder)
+    return Cancellation(x, gmpy2.context(precision=64).sub(left, ordinary), ordinary, left)
 
 
 def forward_effort(law: Law, points: int, **_: object) -> Effort:

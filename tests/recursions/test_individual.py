@@ -2,11 +2,9 @@
 
 import gmpy2
 import pytest
-from flint import arb
 from gmpy2 import mpq
 
 from exactrisk import models as m
-from exactrisk.api.least_order import least_order
 from exactrisk.arithmetic import balls
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.errors import InputError, LimitError, NotApplicableError
@@ -50,10 +48,6 @@ def test_an_exact_run_lies_in_the_balls_of_the_generating_function(run, name, or
         assert balls.accuracy(enclosed) > 90
         distance = sum(abs(a - b.enclose()) for a, b in zip(found, true, strict=True))
         assert 0 < distance < bounds.error_bound(name, MIXED, order)
-        for points in (3, 14):
-            rest = sum((abs(value) for value in found[points:]), arb(0))
-            assert rest <= bounds.approximation_tail(name, MIXED, order, points).upper()
-        assert bounds.approximation_tail(name, MIXED, order, 400) < 1e-15
 
 
 def test_de_prils_approximation_is_exact_up_to_its_order(run, gerber):
@@ -131,10 +125,3 @@ def test_the_three_stage_scheme_yields_premiums(run):
     wanted = truth(PREDICTIVE, 15, ["stop_loss"], 80)["stop_loss"]
     found = run("hurlimann", PREDICTIVE, 15).stop_loss
     assert all(abs(gmpy2.mpfr(a) / b - 1) < 1e-11 for a, b in zip(found, wanted, strict=True))
-
-
-def test_the_least_order_for_a_model_file():
-    assert least_order("example:gerber", accuracy=1e-6) == 5
-    assert least_order("example:gerber", accuracy="1/100", method="hipp") == 3
-    with pytest.raises(InputError, match="method: must be one of de-pril-approx, kornya, hipp"):
-        least_order("example:gerber", accuracy=1e-6, method="panjer")

@@ -127,3 +127,9 @@ def test_a_long_run_reports_progress(run, spec):
         run(spec, m.Compound(m.Poisson(3)), 9000)
     assert len(reports) > 1
     assert reports == sorted(reports)
+
+
+def test_an_extra_term_that_is_exactly_zero_needs_no_exact_form(run):
+    unchanged = m.Compound(m.Geometric(a=0.5, p0=0.5), m.Exponential(rate=1))
+    found = run("panjer", unchanged, 5).cancellation
+    assert abs(found.term) < 1e-18 * found.against

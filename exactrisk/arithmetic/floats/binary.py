@@ -96,7 +96,7 @@ class Binary(Arithmetic):
         mantissa += 2 * rest + mantissa % 2 > bottom
         if mantissa >> self.precision:
             mantissa, exponent = mantissa >> 1, exponent + 1
-        return int(mantissa if top > 0 else -mantissa), exponent
+        return int(mantissa if top > 0 else -mantissa), exponent if mantissa else 0
 
     def _value(self, mantissa: int, exponent: int) -> Value:
         if mantissa.bit_length() + exponent > self._emax:

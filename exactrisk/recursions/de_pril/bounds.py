@@ -22,7 +22,6 @@ from exactrisk.recursions.de_pril.portfolio import Column, Portfolio
 ENCLOSED_TERMS = 200_000_000
 
 _SUBJECTS = {method.name: method.subject for method in METHODS}
-_TILTS = 24
 
 
 def error_bound(name: str, model: Model, order: int) -> arb:
@@ -60,24 +59,6 @@ def enclose_approximation(name: str, model: Model, order: int, points: int) -> l
         return p
 
     return sharpened(values) + [arb(0)] * (points - size)
-
-
-def approximation_tail(name: str, model: Model, order: int, points: int) -> arb:
-    """A ball whose upper end bounds Σ |approximation(s)| over s ≥ points."""
-    book = _SUBJECTS[name](model)
-    if name == "de-pril-approx" and book.reach(points + 1) <= points:
-        return arb(0)
-    ends = [column.lattice.last for column in book.columns]
-    if None in ends:
-        return arb.pos_inf()
-    degree = order * max((end or 0 for end in ends), default=0)
-    limits.require(degree, limits.POINTS, "the degree of the approximation's logarithm")
-    constant, *rest = _logarithm(name, book, order, degree + 1)
-    # exp(C(0) + Σ |C(x)| zˣ) dominates the series term by term, so Chernoff's bound applies.
-    majorant = arb_poly([constant, *map(abs, rest)])
-    tilts = (arb(2) ** (arb(4 - step) / 2) for step in range(-4, _TILTS))
-    bounds = ((majorant(tilt.exp()) - tilt * points).exp().upper() for tilt in (arb(0), *tilts))
-    return min((bound for bound in bounds if bound.is_finite()), default=arb.pos_inf())
 
 
 def _bounded_portfolio(name: str, model: Model) -> Portfolio:
