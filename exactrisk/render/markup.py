@@ -6,7 +6,6 @@ import re
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
-
 from markupsafe import Markup
 
 from exactrisk.render.blocks import printable, span

@@ -23,6 +23,8 @@ VIEWS = {
     "Risk": ("proofs", "risk"),
     "Density": ("densities", "density"),
     "DensityAudit": ("densities", "density_audit"),
+    "Computation": ("unchecked", "computation"),
+    "ErrorBounds": ("unchecked", "error_bounds"),
     "Verification": ("listings", "verification"),
     "MethodList": ("listings", "method_list"),
     "Examples": ("listings", "examples"),

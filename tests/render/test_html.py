@@ -40,6 +40,10 @@ MAKERS = {
     "Risk": lambda _: exactrisk.risk(SMOOTH, level=0.9, layer="1xs1", retention=1, bracket=True),
     "Density": lambda _: exactrisk.density(SMOOTH, at=[1, 2]),
     "DensityAudit": lambda _: exactrisk.validate_density(SMOOTH, upto=2),
+    "Computation": lambda _: exactrisk.compute(SMOOTH, method="panjer", arith="x87", upto=20),
+    "ErrorBounds": lambda _: exactrisk.error_bounds(
+        {"name": NAME, "policies": [{"count": 2, "q": "0.1", "amount": 1}]}
+    ),
     "Verification": verification,
     "MethodList": lambda _: exactrisk.methods(MODEL),
     "Examples": lambda _: exactrisk.examples(),

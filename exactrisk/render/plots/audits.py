@@ -21,7 +21,6 @@ from exactrisk.render.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALE, 
 from exactrisk.render.plots.thinning import MARKER_BINS, curve, extremes
 
 _QUANTITIES = {"pmf": "P(S = x)", "cdf": "P(S ≤ x)", "sf": "P(S > x)", "stop_loss": "Stop-loss"}
-_FEW_POINTS = 40
 _NEGATIVE = {"color": RED, "markersize": 4.5, "fillstyle": "none", "markeredgewidth": 0.8}
 
 
@@ -52,7 +51,8 @@ def draw_values(axes: Axes, audit: Audit, step: mpq, subject: str = "") -> None:
     truth, value = curves.log_truth, curves.log_value
     canvas.power_axis(axes, *canvas.finite_range(truth, value))
     lone = "o" if np.isfinite(truth).sum() == 1 else ""
-    axes.plot(*curve(x, truth), color=PALE, linewidth=6, marker=lone, label="proven truth")
+    (band,) = axes.plot(*curve(x, truth), color=PALE, marker=lone, label="proven truth")
+    band.set(linewidth=6, solid_capstyle="butt")
     drawn, negative = np.isfinite(value), curves.marked(Mark.NEGATIVE)
     _points(axes, x, value, drawn & ~negative, "audited", ".", color=BLUE, markersize=3.5)
     _points(axes, x, value, drawn & negative, "negative", "v", **_NEGATIVE)
@@ -72,7 +72,7 @@ def draw_errors(axes: Axes, audit: Audit, step: mpq, rtol: Decimal, subject: str
     shown = [error, tolerance] if predicted is None else [error, tolerance, predicted]
     _error_axis(axes, *canvas.finite_range(*shown, default=-16))
     if np.isfinite(error).any():
-        dots = "." if np.isfinite(error).sum() <= _FEW_POINTS else ""
+        dots = canvas.dots(np.count_nonzero(np.isfinite(error)))
         axes.plot(*curve(x, error), color=BLUE, linewidth=1, marker=dots, label="measured")
     if predicted is not None:
         axes.plot(*curve(x, predicted), color=INK, linewidth=1.2, dashes=(4, 2), label="predicted")

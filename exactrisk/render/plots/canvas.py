@@ -11,6 +11,7 @@ import numpy as np
 from gmpy2 import mpq
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
@@ -85,8 +86,6 @@ def legend(axes: Axes, handles: Sequence[Any] | None = None) -> None:
 
 def literal(text: str, length: int) -> str:
     """A user's text, which Matplotlib must not read as mathematics, in glyphs that it has."""
-    from matplotlib.font_manager import FontProperties, findfont, get_font
-
     font = get_font(findfont(FontProperties()))
     drawn = "".join(c if font.get_char_index(ord(c)) else "?" for c in shortened(text, length))
     return drawn.replace("$", r"\$")
@@ -116,6 +115,11 @@ def power_axis(axes: Axes, low: float, high: float) -> None:
     axes.set_ylim(low - margin, high + margin)
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"1e{y:.0f}" if y else "1"))
+
+
+def dots(points: int) -> str:
+    """The marker for a line: where its points are few, each is shown."""
+    return "." if points <= 40 else ""
 
 
 def finite_range(*arrays: Floats, default: float = 0.0) -> tuple[float, float]:

@@ -23,7 +23,7 @@ def density(result: Density) -> Figure:
         panels, ("Density", "cdf"), (result.pdf, result.cdf), strict=True
     ):
         y = np.array(values, dtype=np.float64)
-        axes.plot(x[order], y[order], color=BLUE, marker="." if x.size <= 40 else "")
+        axes.plot(x[order], y[order], color=BLUE, marker=canvas.dots(x.size))
         canvas.caption(axes, name, "amount x")
     return figure
 

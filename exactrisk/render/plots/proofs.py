@@ -19,7 +19,6 @@ from exactrisk.render.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, RED
 from exactrisk.render.plots.thinning import curve
 
 _LINES = {"pmf": (BLUE, "-"), "cdf": (GREEN, "--"), "sf": (RED, "-."), "stop_loss": (ORANGE, ":")}
-_FEW_POINTS = 40
 
 
 def reference(result: Reference) -> Figure:
@@ -35,7 +34,7 @@ def reference(result: Reference) -> Figure:
     for axes in panels:
         unit, label = canvas.money_axis(axes, result.model.step, 0, result.points - 1)
     x = np.arange(result.points) * unit
-    dots = "." if result.points <= _FEW_POINTS else ""
+    dots = canvas.dots(result.points)
     if plain:
         panels[0].plot(*curve(x, doubles), color=_LINES[first][0], marker=dots)
         canvas.caption(panels[0], first, label)

@@ -77,7 +77,7 @@ def draw_loss(axes: Axes, result: Classification) -> None:
     unit, label = canvas.money_axis(axes, result.model.step, 0, result.points - 1)
     lost = np.array(result.curve, dtype=np.float64)
     x = np.arange(lost.size) * unit
-    dots = "." if lost.size <= 40 else ""
+    dots = canvas.dots(lost.size)
     axes.plot(*curve(x, lost), color=INK, linewidth=1.4, marker=dots, label="predicted")
     spare = _FLOAT64_DIGITS - result.keep
     if spare > 0:

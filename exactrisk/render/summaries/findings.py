@@ -121,7 +121,10 @@ def _optional(figure: Decimal | None) -> str | None:
 def _money(figure: Decimal | None) -> str:
     if figure is None:
         return wording.NOTHING
-    return brief(figure, _MONEY_DIGITS if abs(figure.adjusted()) < 16 else 3)
+    if not figure.is_finite() or abs(figure.adjusted()) > 15:
+        return brief(figure, 3)
+    text = brief(figure, _MONEY_DIGITS)
+    return text if "e" in text else f"{Decimal(text):,}"
 
 
 def _var(x: Decimal | None) -> str:

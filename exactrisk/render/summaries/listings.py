@@ -42,7 +42,8 @@ def method_list(result: MethodList) -> Iterator[Block]:
 
 def _described(entry: MethodEntry) -> tuple[str, str, str]:
     options = f" Options: {', '.join(entry.options)}." if entry.options else ""
-    return entry.name, entry.quantity, f"{entry.source}: {entry.summary.rstrip('.')}.{options}"
+    source = entry.source.replace("(", "").replace(")", "")
+    return entry.name, entry.quantity, f"{entry.summary.rstrip('.')} [{source}].{options}"
 
 
 def examples(result: Examples) -> Iterator[Block]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from exactrisk.audit.classification import Classification, Reach
+from exactrisk.audit.classification import Classification, Cure, Reach
 from exactrisk.audit.numbers import brief
 from exactrisk.render import wording
 from exactrisk.render.blocks import Block, Heading, Paragraph, Span, Table, Tone, facts
@@ -47,7 +47,7 @@ def on_the_range(result: Classification) -> Iterator[Block]:
         ("bits needed", bits),
         (f"keeps {result.keep} digits", _reaches(result.reaches) or None),
         ("proven bound", result.bound),
-        *(("cure" if i == 0 else "or", cure.advice) for i, cure in enumerate(result.cures)),
+        *(("cure" if i == 0 else "or", _cure(cure)) for i, cure in enumerate(result.cures)),
     )
     if table.rows:
         yield table
@@ -73,6 +73,10 @@ def characteristic(result: Classification) -> Iterator[Block]:
         yield Paragraph(more, joined=True)
 
 
+def _cure(cure: Cure) -> str:
+    return f"{cure.advice} Use --method {cure.method}" if cure.method else cure.advice
+
+
 def _root_row(root: Root) -> tuple[str, str, str]:
     imaginary = f" ± {brief(root.im, _ROOT_DIGITS)}i" if root.im else ""
     value = f"{brief(root.re, _ROOT_DIGITS)}{imaginary}"
@@ -83,5 +87,6 @@ def _reaches(reaches: Sequence[Reach]) -> str:
     formats: dict[str, list[str]] = {}
     for reach in reaches:
         extent = "nowhere" if reach.last_x is None else f"up to x = {wording.amount(reach.last_x)}"
+        extent += " (its exponents run out)" * reach.out_of_range
         formats.setdefault("everywhere" if reach.whole_range else extent, []).append(reach.arith)
     return "; ".join(f"{wording.listed(names)} {extent}" for extent, names in formats.items())
