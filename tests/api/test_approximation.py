@@ -60,8 +60,9 @@ def test_layers_follow_the_defining_inequality():
 
 def test_points_are_given_in_money():
     assert compute(COINS, method="sundt-two-sided:meet=30").meeting_x == 30
-    # The cdf goes 1/64, 7/64: it first passes 0.1 at one claim.
-    assert compute(COINS, method="waldmann-h:switch=b,t=1").switch_x == 10
+    # The cdf goes 1/256, 9/256, 37/256: it first passes 0.1 at two claims.
+    eight = Compound(Binomial(8, "1/2"), {10: 1}, step=10)
+    assert compute(eight, method="waldmann-h:switch=b,t=1").switch_x == 20
 
 
 @pytest.mark.parametrize(
