@@ -48,8 +48,9 @@ def stream(model: Model, points: int, columns: Sequence[str]) -> dict[str, Itera
         return {name: iter(solution) if name == "pmf" else accumulate(solution) for name in columns}
     assert isinstance(model, Distribution)
     require_affordable(model, points, working_bits())
+    tails: dict[str, Iterator[arb]] = {}
     if {"sf", "stop_loss"}.isdisjoint(columns):
-        g, tails = ball_pmf(model, points), {}
+        g = ball_pmf(model, points)
     else:
         g, tails = _with_tails(model, points, "stop_loss" in columns)
     made = {"pmf": _read(g, points), "cdf": accumulate(_read(g, points)), **tails}

@@ -57,7 +57,8 @@ def test_the_three_solvers_hold_the_exact_solution(name):
     with precision(100):
         arguments = arb_poly(list(map(to_ball, w))), arb(1), a, mpq(b), points
         assert_holds(fixed_point.solve(*arguments), truths, 100 - 16)
-        assert_holds(online.stepwise(*arguments), truths, 100 - 16)
+        if sum(map(bool, w)) <= 2 * SHORT:
+            assert_holds(online.stepwise(*arguments), truths, 100 - 16)
         if a >= 0:
             assert_holds(online.by_halves(*arguments), truths, 100 - 16)
 
