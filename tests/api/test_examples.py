@@ -15,7 +15,7 @@ def test_an_example_can_be_saved_and_loaded(entry, tmp_path):
     model = load(path)
     assert model == load(f"example:{entry.name}") == build(model.to_table())
     assert entry.description.endswith(".")
-    assert len(entry.description) <= 80
+    assert len(entry.description) <= 60
 
 
 def test_gerber_is_the_published_portfolio():

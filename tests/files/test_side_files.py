@@ -123,7 +123,7 @@ def test_policy_forms(policies, text, keys):
 
 def test_without_a_count_each_row_is_one_policy(policies):
     one = Individual([Policy("0.03", 1000)], step=500)
-    assert policies("id,q,amount\n17,0.03,1000\n") == one
+    assert policies("id,q,amount\n7e1234567890,0.03,1000\n") == one
     assert policies("premium,q,amount\n17,0.03,1000\n", 'count_column = "none"') == one
 
 
@@ -151,6 +151,8 @@ def test_policy_faults(policies, text, message):
 
 
 def test_limits(policies, monkeypatch):
+    with pytest.raises(LimitError, match="line 2, column 'q': the exponent"):
+        policies("q,amount\n1e999999999,500\n")
     with pytest.raises(LimitError, match="sum of all exponents"):
         policies("q,amount\n" + "1e-999999,500\n" * 200)
     monkeypatch.setattr(limits, "POLICIES", 2)

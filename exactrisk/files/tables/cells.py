@@ -10,6 +10,7 @@ from gmpy2 import mpq, mpz
 
 from exactrisk import limits
 from exactrisk.arithmetic.exact import to_rational
+from exactrisk.errors import LimitError
 
 Value: TypeAlias = Decimal | float | mpq
 """A number with nothing lost: printed digits, a binary float, or a ratio."""
@@ -80,7 +81,16 @@ def is_number(cell: Cell) -> bool:
     """Whether a cell is a number, or a marked gap such as NA, under either decimal mark."""
     if not isinstance(cell, str) or PLAIN.fullmatch(cell):
         return True
-    return bool(cell) and any(parse_cell(cell, mark) is not None for mark in ".,")
+    return bool(cell) and bool(marks_that_fit(cell))
+
+
+def marks_that_fit(text: str) -> str:
+    """The decimal marks under which `text` is a number."""
+    try:
+        return "".join(mark for mark in ".," if parse_cell(text, mark) is not None)
+    except LimitError:
+        # A policy's code may look like 7e1234567890; only a column that is used may object.
+        return ".,"
 
 
 def resembles_number(cell: Cell) -> bool:

@@ -10,13 +10,22 @@ from decimal import Decimal
 from gmpy2 import mpq
 
 from exactrisk.arithmetic.exact import to_rational
-from exactrisk.errors import ExactRiskError, InputError, suggestion
+from exactrisk.errors import ExactRiskError, InputError, LimitError, suggestion
 from exactrisk.files.documents import require_modest_exponents
 from exactrisk.files.tables import headings
-from exactrisk.files.tables.cells import PLAIN, Cell, Value, is_finite, parse_cell, shifted
+from exactrisk.files.tables.cells import (
+    PLAIN,
+    Cell,
+    Value,
+    is_finite,
+    marks_that_fit,
+    parse_cell,
+    shifted,
+)
 from exactrisk.files.tables.options import ReadOptions
 
-_MARKED = re.compile(r"[.,]")
+_MARKED = re.compile(r"[.,．，]")
+_GROUP_OR_FRACTION = re.compile(r"(?<![xX])\d[.,．，]\d{3}(?!\d)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +111,8 @@ class Table:
 
     def rationals(self, column: Column) -> list[mpq]:
         """Every cell as an exact input, so that none may be missing or infinite."""
+        if headings.power_of_ten(column.heading) == 0 and all(map(_is_digits, column.cells)):
+            return [mpq(int(cell)) for cell in column.cells]
         values = self.numbers(column)
         require_modest_exponents(v.adjusted() for v in values if isinstance(v, Decimal))
         exact: list[mpq] = []
@@ -119,7 +130,11 @@ class Table:
 
     def _parse(self, column: Column, row: int, mark: str) -> Value:
         text = str(column.cells[row])
-        value = parse_cell(text, mark)
+        try:
+            value = parse_cell(text, mark)
+        except LimitError as error:
+            error.key = self.place(column, row)
+            raise
         if value is not None:
             return value
         if parse_cell(text, "," if mark == "." else ".") is not None:
@@ -155,14 +170,18 @@ class Table:
         )
 
 
+def _is_digits(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 19 and cell.isascii() and cell.isdigit()
+
+
 def _evidence(column: Column) -> tuple[str | None, int | None]:
     """The decimal mark, if a cell settles it, and the first row that reads both ways."""
     doubtful = None
     for row, cell in enumerate(column.cells):
         if isinstance(cell, str) and _MARKED.search(cell):
-            readings = {m: value for m in ".," if (value := parse_cell(cell, m)) is not None}
-            if len(readings) == 1:
-                return next(iter(readings)), doubtful
-            if readings and doubtful is None and is_finite(readings["."]):
+            marks = marks_that_fit(cell)
+            if len(marks) == 1:
+                return marks, doubtful
+            if marks and doubtful is None and _GROUP_OR_FRACTION.search(cell):
                 doubtful = row
     return None, doubtful
