@@ -85,6 +85,8 @@ def sundt_law(model: Model) -> Law:
     part = compound(model)
     count, sundt = part.count, part.count.sundt_class()
     if sundt is None:
+        if count.last == 0:
+            return Law(part, model.step, (ZERO,), (ZERO,))
         if isinstance(count, Fixed | Binomial) and count.p0 is None:
             return Law(part, model.step, (-ONE,), (mpq(count.n + 1),), lead=ZERO)
         raise NotApplicableError(f"this {count_name(count)} count is outside Sundt's class")

@@ -13,12 +13,13 @@ from exactrisk.recursions.effort import Effort, powers_effort, recursion_effort,
 from exactrisk.recursions.inputs import Law, mass_at, panjer_law
 from exactrisk.recursions.method import Method
 from exactrisk.recursions.run import Cancellation, Run, Start
-from exactrisk.recursions.sums import Lags, mixture, padded, recur
+from exactrisk.recursions.sums import Lags, mixture, recur
 
 
 def panjer(law: Law, points: int, arith: Arithmetic, form: str) -> Run:
     """Panjer (5): (1 − a·f(0))·g(x) = Σⱼ (a + b·j/x) f(j) g(x − j) + e(x)."""
-    size = max(1, points - law.origin)
+    if (size := points - law.origin) <= 0:
+        return forward_run(law, arith.zeros(0), points, arith)
     f = law.masses(arith, size)
     a, b = arith.number(law.a[0]), arith.number(law.b[0])
     divisor = arith.number(law.lead) - a * f[0]
@@ -68,7 +69,7 @@ def head_term(law: Law, f: Vector, points: int, arith: Arithmetic) -> Vector | N
 def forward_run(law: Law, g: Vector, points: int, arith: Arithmetic) -> Run:
     """The run of a forward recursion whose values begin at `law.origin`."""
     values = arith.zeros(points)
-    values[law.origin :] = padded(arith, g, max(0, points - law.origin))
+    values[law.origin :] = g
     start = Start.of(arith, law.start, law.origin)
     return Run(arith, values, start=start, cancellation=cancellation(law, points))
 

@@ -26,7 +26,8 @@ from exactrisk.recursions.sums import add_multiple, padded, powers, recur
 
 def forward(law: Law, points: int, arith: Arithmetic) -> Run:
     """(6) and (8): −A(0)·g(x) = Σ_y (A(y) + B(y)/x) g(x − y) + e(x), over y ≥ 1."""
-    size = max(1, points - law.origin)
+    if (size := points - law.origin) <= 0:
+        return forward_run(law, arith.zeros(0), points, arith)
     f = law.masses(arith, size)
     a, b = _coefficients(law, f, size, arith)
     e = head_term(law, f, size, arith)
@@ -102,6 +103,10 @@ def _finite_law(model: Model) -> Law:
         raise NotApplicableError("starts from the end of the support, and this law has none")
     if law.part.last == 0:
         raise NotApplicableError("has nothing to do, since all the mass lies at 0")
+    if _support(law) > limits.POINTS:
+        raise NotApplicableError(
+            f"runs over the whole support, which is past the limit of {limits.POINTS:,} points"
+        )
     # The divisor is a multiple of aₖ + bₖ/n, at n = x/(the largest claim).
     order, a, b = len(law.a), law.a[-1], law.b[-1]
     root = -b / a if a else ZERO
@@ -113,13 +118,11 @@ def _finite_law(model: Model) -> Law:
 
 
 def _support(law: Law) -> int:
-    points = (law.part.last or 0) + 1
-    limits.require(points, limits.POINTS, "the number of points in the whole support")
-    return points
+    return (law.part.last or 0) + 1
 
 
 def _backward_effort(law: Law, points: int, **_: object) -> Effort:
-    return forward_effort(law, (law.part.last or 0) + 1)
+    return forward_effort(law, _support(law))
 
 
 _PAPER = "Panjer and Wang (1995)"

@@ -1,9 +1,11 @@
 """Every method on every model of a small zoo: what must hold whatever the recursion."""
 
+import decimal
 import pickle
 from functools import cache
 
 import gmpy2
+import numpy as np
 import pytest
 from gmpy2 import mpq
 
@@ -20,6 +22,8 @@ EXACT = parse_arith("exact")
 COUNTS = {
     "poisson": m.Poisson("5/2"),
     "poisson-0": m.Poisson(0),
+    "poisson-all-at-0": m.Poisson(1, p0=1),
+    "tiny-shape": m.NegativeBinomial(1e-9, a=0.5),
     "poisson-modified": m.Poisson(3, p0=0.4),
     "poisson-truncated": m.Poisson(3, p0=0),
     "binomial": m.Binomial(4, 0.7),
@@ -60,7 +64,8 @@ MORE_SEVERITIES = {
     "even": {2: 0.5, 4: 0.5},
     "nothing": [1],
     "cut-off": m.Pmf([0.125, 0.5, 0.25], "as_given"),
-    "far": {40: 1},
+    "far": {10**14: 1},
+    "tiny-mass": {1: "1e-400", 2: 1},
 }
 PARTS = [
     m.Part(m.Poisson(1), {2: 1}),
@@ -141,7 +146,8 @@ def test_exact_arithmetic_leaves_no_error(name):
             assert wrong == [], method.spec
 
 
-@pytest.mark.parametrize("name", MODELS)
+# The n-fold recursion divides by the first mass, and 1e-400 is 0 as a double.
+@pytest.mark.parametrize("name", [name for name in MODELS if name != "fixed/tiny-mass"])
 def test_doubles_are_close_on_a_short_range(name):
     arith, model = parse_arith("float64"), MODELS[name]
     true = truth(model, POINTS, ["pmf", "cdf"], 80)
@@ -223,3 +229,29 @@ def test_a_run_survives_pickling(arith):
     copy = pickle.loads(pickle.dumps(run))
     assert copy.exacts() == run.exacts()
     assert list(copy.stop_loss) == list(run.stop_loss)
+
+
+@pytest.mark.parametrize(
+    "name", ["binomial-modified/count", "geometric/zero", "life", "predictive"]
+)
+@pytest.mark.parametrize("arith", ["float64", "x87", "float16", "decimal:8"])
+def test_the_hosts_contexts_do_not_reach_a_run(name, arith):
+    arith = parse_arith(arith)
+
+    def everything():
+        runs = [
+            method.run(MODELS[name], POINTS, arith) for method in applicable(MODELS[name], arith)
+        ]
+        return [(run.exacts(), run.start, run.cancellation, run.meeting_point) for run in runs]
+
+    hostile = gmpy2.context(precision=5, emin=-3, emax=3, round=gmpy2.RoundUp, trap_inexact=True)
+    with hostile, decimal.localcontext(prec=2, traps=[decimal.Inexact]), np.errstate(all="raise"):
+        found = everything()
+    assert repr(found) == repr(everything())
+
+
+def test_policies_far_beyond_the_range_cost_no_memory():
+    book = m.Individual([m.Policy(0.25, 10**14), m.Policy(0.5, 1)])
+    for method in applicable(book, EXACT):
+        if not method.is_approximation:
+            assert method.run(book, 3, EXACT).exacts() == [mpq(3, 8), mpq(3, 8), 0], method.spec
