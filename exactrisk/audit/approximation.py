@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from decimal import Decimal
 
 import gmpy2
 import numpy as np
 from flint import arb
-from gmpy2 import mpfr
+from gmpy2 import mpfr, mpq
 
 from exactrisk.arithmetic.balls import midpoint, precision
 from exactrisk.audit.accuracy import mark_points, passes, worst_error
 from exactrisk.audit.comparison import Column, Comparison, own_contexts
 from exactrisk.audit.evidence import Diagnosis, Evidence
 from exactrisk.audit.findings import Cause
-from exactrisk.audit.numbers import ERROR_DIGITS, MONEY_DIGITS, brief, figure
+from exactrisk.audit.numbers import ERROR_DIGITS, MONEY_DIGITS, amount, brief, figure
 from exactrisk.audit.outcomes import Approximation
 from exactrisk.audit.standard import Standard
-from exactrisk.errors import LimitError, NotApplicableError
-from exactrisk.recursions.de_pril.bounds import enclose_approximation, error_bound
+from exactrisk.errors import ExactRiskError, LimitError, NotApplicableError
+from exactrisk.recursions.de_pril.bounds import enclose_approximation, error_bound, least_order
 from exactrisk.recursions.method import Method
 
 UNROUNDED_OPERATIONS = 10_000_000
@@ -47,8 +48,16 @@ def split_error(
         Cause.APPROXIMATION,
         f"The method is an approximation. Its errors add up to {brief(found.distance, 3)}{limit}; "
         "it promises nothing about relative errors.",
-        "Raise its order, or use an exact method.",
+        f"Raise its order{_enough(method, standard, tolerance.rtol)}, or use an exact method.",
     )
+
+
+def _enough(method: Method, standard: Standard, accuracy: mpq) -> str:
+    """The least order whose bound is within the tolerance, taken as an absolute error."""
+    with suppress(ExactRiskError), precision(96):
+        order = least_order(method.name, standard.model, accuracy)
+        return f" (from {order} on, the bound is within {brief(amount(accuracy))})"
+    return ""
 
 
 def _unrounded(method: Method, standard: Standard) -> Column | None:

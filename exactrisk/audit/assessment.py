@@ -9,7 +9,7 @@ from typing import Any
 from exactrisk.audit.accuracy import accuracy_fields
 from exactrisk.audit.evidence import Diagnosis, Evidence
 from exactrisk.audit.findings import Impact, Money
-from exactrisk.audit.impact import NO_MONEY, money_fields
+from exactrisk.audit.impact import MONEY_TOLERANCE, NO_MONEY, money_fields
 from exactrisk.audit.numbers import brief
 from exactrisk.audit.true_figures import TrueFigures
 
@@ -49,7 +49,7 @@ def _verdict(fields: dict[str, Any]) -> str:
         harm = f", but {money}" if fields["money"] in _HARMFUL else ""
         points = f"{fields['judged']:,} point{'s' * (fields['judged'] != 1)}"
         return f"Passes: the worst relative error of {points} is {worst}{aside}{harm}."
-    failure = f"Fails from x = {fields['first_bad_x']:,f}, with a relative error of up to {worst}"
+    failure = f"Fails from x = {fields['first_bad_x']:,f} (relative error up to {worst})"
     if fields["money"] is Money.UNAFFECTED:
         return f"{failure}, but {money}."
     return f"{failure}, and {money}." if money else f"{failure}."
@@ -68,8 +68,22 @@ def _money_clause(fields: dict[str, Any]) -> str:
         return f"the {level} VaR is wrong: {_amount(impact.var, 'never reached')}, truly {truly}"
     if fields["money"] is Money.PREMIUMS_WRONG:
         right = any(impact.var is not None for impact in impacts)
-        return f"the mean or a stop-loss premium is wrong{', though VaR is right' * right}"
+        return f"{_wrong_premium(fields)}{' (VaR is right)' * right}"
     return ""
+
+
+def _wrong_premium(fields: dict[str, Any]) -> str:
+    """The mean if that is wrong; else the premium above the highest level that is."""
+    figures = [("the mean", fields["mean"], fields["mean_reference"])]
+    for impact in reversed(fields["impact"]):
+        name = f"the stop-loss premium above {_amount(impact.var_reference, '')}"
+        figures.append((name, impact.stop_loss, impact.stop_loss_reference))
+    for name, own, true in figures:
+        if own is not None and true is not None and true.is_finite():
+            close = abs(float(own) - float(true)) <= MONEY_TOLERANCE * float(true)
+            if not close:
+                return f"{name} is wrong: {brief(own, 5)}, truly {brief(true, 5)}"
+    return "the mean of the values is wrong"
 
 
 def _amount(number: Decimal | None, otherwise: str) -> str:

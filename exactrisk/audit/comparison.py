@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from operator import sub
 
 import gmpy2
@@ -20,6 +21,7 @@ Flags = NDArray[np.bool_]
 LOG_TWO = math.log10(2)
 GUARD_BITS = 64
 """How much finer the truth is than both the values and the tolerance."""
+_CHUNK = 1 << 15
 
 
 @contextmanager
@@ -41,6 +43,19 @@ def truth_bits(value_bits: int, rtol: mpq) -> int:
     return max(value_bits, int(asked), 53) + GUARD_BITS
 
 
+def _split(numbers: list[mpfr | float]) -> tuple[Doubles, NDArray[np.int64]]:
+    with own_contexts(53):
+        doubles = np.fromiter(map(float, numbers), np.float64, len(numbers))
+        mantissa, short = np.frexp(doubles)
+        exponent = short.astype(np.int64)
+        outside = np.flatnonzero(~(np.isfinite(doubles) & (np.abs(doubles) > 1e-300))).tolist()
+        outside = [i for i in outside if type(numbers[i]) is not float]
+        parts = [gmpy2.frexp(numbers[i]) for i in outside]
+        exponent[outside] = [power for power, _ in parts]
+        mantissa[outside] = [float(fraction) for _, fraction in parts]
+    return mantissa, exponent
+
+
 @dataclass(frozen=True, eq=False)
 class Wide:
     """Doubles with an exponent of their own: mantissa × 2^exponent."""
@@ -49,19 +64,12 @@ class Wide:
     exponent: NDArray[np.int64]
 
     @staticmethod
-    def of(numbers: Sequence[mpfr | float]) -> Wide:
-        with own_contexts():
-            doubles = np.fromiter(map(float, numbers), np.float64, len(numbers))
-            mantissa, short = np.frexp(doubles)
-            exponent = short.astype(np.int64)
-            outside = np.flatnonzero(~(np.isfinite(doubles) & (np.abs(doubles) > 1e-300)))
-            parts = [gmpy2.frexp(numbers[i]) for i in outside.tolist()]
-            exponent[outside] = [power for power, _ in parts]
-            mantissa[outside] = [float(fraction) for _, fraction in parts]
-        return Wide(mantissa, exponent)
-
-    def __getitem__(self, which: NDArray[np.int64] | slice) -> Wide:
-        return Wide(self.mantissa[which], self.exponent[which])
+    def of(numbers: Iterable[mpfr | float]) -> Wide:
+        """In chunks, so that millions of differences never exist as objects all at once."""
+        stream = iter(numbers)
+        chunks = map(_split, iter(lambda: list(islice(stream, _CHUNK)), []))
+        mantissas, exponents = zip(*chunks, strict=True)
+        return Wide(np.concatenate(mantissas), np.concatenate(exponents))
 
     @cached_property
     def log(self) -> Doubles:
@@ -147,7 +155,7 @@ class Column:
             gap = Wide.of(gaps)
         else:
             with own_contexts(self.bits):
-                gap = Wide.of(list(map(sub, numbers, self.numbers)))
+                gap = Wide.of(map(sub, numbers, self.numbers))
             # A difference within the truth's own uncertainty is no evidence of an error.
             unseen = (gap.exponent < self.wide.exponent - self.bits + 4) & (self.wide.mantissa != 0)
             gap.mantissa[unseen & np.isfinite(gap.mantissa)] = 0

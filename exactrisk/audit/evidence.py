@@ -132,9 +132,10 @@ class Evidence:
         onset = int(risen.argmax())
         record = np.maximum.accumulate(np.maximum(errors, self.precision.log_unit))
         rises = np.diff(record)
-        later = rises[onset:]
-        # A gapped severity climbs in steps; none may be a large part of the whole way.
-        steady = rises[onset - 1] < max(2.0, later.sum() / 2) or (later > 1).sum() > 2
+        jump, later = rises[onset - 1], rises[onset:]
+        # A gapped severity climbs in steps, but none takes half of the digits at once.
+        in_steps = jump < later.sum() / 2 or (later > 1).sum() > 2
+        steady = jump < 2 or (in_steps and jump < -self.precision.log_unit / 2)
         return bool(steady and (rises[max(0, onset - 50) :] > 0).sum() >= 3)
 
     def x(self, position: int) -> str:

@@ -10,7 +10,7 @@ from exactrisk.audit.findings import Cause, Mark
 from exactrisk.recursions.run import Cancellation
 
 _WIDER_RANGE = "Carry the values scaled, or use a format with a wider exponent range."
-_NO_SUBTRACTION = "Use a method that subtracts nothing, or more digits."
+_NO_SUBTRACTION = "Use another method or direction, or more digits."
 
 
 def ordinary_rounding(evidence: Evidence) -> Diagnosis | None:
@@ -119,7 +119,9 @@ def noise_floor(evidence: Evidence) -> Diagnosis | None:
     smallest = np.where(evidence.serious, curves.log_truth, np.inf).argmin()
     if curves.log_error[smallest] < curves.log_error[curves.log_truth.argmax()] + 1 < 1:
         return None
-    return noisy(evidence)
+    # A subordinate solution can level off too, but it spares the values before it sets in.
+    spared = evidence.live & curves.judged & (gaps < noise - 6) & ~evidence.bad
+    return None if spared.sum() > 2 and evidence.is_subordinate() else noisy(evidence)
 
 
 def noisy(evidence: Evidence) -> Diagnosis:

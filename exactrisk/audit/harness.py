@@ -32,7 +32,7 @@ from exactrisk.audit.true_figures import (
     true_figures,
 )
 from exactrisk.recursions import run as recursion
-from exactrisk.stability.amplification import Loss
+from exactrisk.stability.loss import Loss
 from exactrisk.stability.verdict import StabilityClass, Verdict
 
 EXPERIMENT_SECONDS = 2.0

@@ -39,7 +39,8 @@ def stated_precision(given: Values) -> Precision:
         return Precision("exact arithmetic", _FRACTION_BITS, None)
     form = _BINARY["float64"]
     if given.digits is not None and given.digits > _DOUBLE_DIGITS:
-        form = replace(form, name=f"{given.digits} digits", bits=given.digits / LOG_TWO)
+        # Whoever prints so many digits has computed with some more.
+        form = replace(form, name=f"{given.digits} digits", bits=given.digits / LOG_TWO + 24)
     decimals = (value for value in given.values if isinstance(value, Decimal) and value)
     if any(value.adjusted() < _LEAST_DOUBLE for value in decimals):
         return replace(form, min_exponent=None)
@@ -48,7 +49,8 @@ def stated_precision(given: Values) -> Precision:
 
 def with_single_precision(form: Precision, values: Sequence[Any]) -> Precision:
     """float32's precision for values that were widened from it. What is judged stays the same."""
-    sample = [value for value in _sample(values) if 1e-37 < abs(float(value)) < 1e38]
+    floats = (value for value in _sample(values) if not isinstance(value, mpq))
+    sample = [value for value in floats if 1e-37 < abs(float(value)) < 1e38]
     if form.bits <= 24 or len(sample) < 10 or max(map(_digits, _decimals(sample))) < 8:
         return form
 
@@ -60,7 +62,7 @@ def with_single_precision(form: Precision, values: Sequence[Any]) -> Precision:
 
 
 def printing(values: Sequence[Any], wide: Wide) -> tuple[Doubles | float, str]:
-    """log₁₀ of a unit in each value's last printed place, and that precision in words.
+    """log₁₀ of half a unit in each value's last printed place, and that precision in words.
 
     Writers drop final zeros, so the longest value counts. Rounded floats count as printed.
     """
@@ -72,9 +74,9 @@ def printing(values: Sequence[Any], wide: Wide) -> tuple[Doubles | float, str]:
     by_digits = np.where(np.isfinite(wide.log), np.floor(wide.log + 1e-12) - digits + 1, -np.inf)
     at_last_place = sum(-int(value.as_tuple().exponent) == places for value in decimals)
     if 2 * at_last_place > len(decimals) and len(set(map(_digits, decimals))) > 1:
-        return float(-places), f"{places} decimal places"
+        return -places - LOG_TWO, f"{places} decimal places"
     # A zero among rounded values may stand for anything under the last place.
-    return np.maximum(by_digits, -places), f"{digits} significant digits"
+    return np.maximum(by_digits, -places) - LOG_TWO, f"{digits} significant digits"
 
 
 def _sample(values: Sequence[Any]) -> list[Any]:

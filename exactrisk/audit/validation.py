@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, islice
 
 from exactrisk import progress
 from exactrisk.arithmetic.floats import parse_arith
@@ -101,11 +101,15 @@ class _Adviser:
     def advised(self, job: Job, run: Run) -> Run:
         if run.passed or run.cause is Cause.NOTHING_TO_JUDGE:
             return run
-        rival = self._nearest(run) or next(self._tried(job), None)
-        return replace(run, advice=f"{run.advice} Here {rival} passes.") if rival else run
+        rivals = self._nearest(run) or list(islice(self._tried(job), 1))
+        if not rivals:
+            return run
+        verb = "passes" if len(rivals) == 1 else "pass"
+        names = " and ".join(method for method, _ in rivals)
+        return replace(run, advice=f"{run.advice} Here {names} in {rivals[0][1]} {verb}.")
 
-    def _nearest(self, run: Run) -> str | None:
-        """The cheapest run that passes, of the same quantity and format if there is one."""
+    def _nearest(self, run: Run) -> list[tuple[str, str]]:
+        """The two cheapest that pass, of the same quantity and format if there are any."""
 
         def distance(other: Run) -> tuple[bool, bool, bool]:
             same_format = other.arith == run.arith
@@ -113,9 +117,11 @@ class _Adviser:
             return other.quantity != run.quantity, not same_format, not same_method
 
         rivals = [other for other in self.passing if other.arith != "exact"]
-        return min(rivals, key=distance).label if rivals else None
+        best = min(rivals, key=distance, default=None)
+        alike = [o for o in rivals if best and (o.quantity, o.arith) == (best.quantity, best.arith)]
+        return [(other.method, other.arith) for other in sorted(alike, key=distance)[:2]]
 
-    def _tried(self, failed: Job) -> Iterator[str]:
+    def _tried(self, failed: Job) -> Iterator[tuple[str, str]]:
         harness = self.harness
         for job in self._candidates(failed):
             cost = job.method.seconds(harness.model, harness.points, job.arith)
@@ -125,7 +131,7 @@ class _Adviser:
                 with suppress(ExactRiskError):
                     self.verdicts[job] = harness.passes(job)
             if self.verdicts.get(job):
-                yield f"{job.method.spec} in {job.arith.name}"
+                yield job.method.spec, job.arith.name
 
     def _candidates(self, failed: Job) -> list[Job]:
         """The same method in wider formats, then its rivals in the same format, cheapest first."""
