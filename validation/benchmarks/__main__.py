@@ -21,7 +21,7 @@ RESULTS = Path(__file__).parents[1] / "results" / "benchmarks.json"
 
 def compare(row: Row, ours: Measurement, rival: Measurement | None) -> dict[str, Any]:
     """A target that could not be measured is neither met nor missed."""
-    ratio = rival and ours.seconds / rival.seconds
+    ratio = ours.seconds / rival.seconds if rival else None
     same = None
     if rival and row.agreement is not None:
         pairs = list(zip(map(mpq, ours.probe), map(mpq, rival.probe), strict=True))

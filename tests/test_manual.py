@@ -1,0 +1,72 @@
+"""Every example in the README and the docs runs, and prints what the page shows.
+
+A page's blocks run in order in one empty folder. A `python` block is executed. In a `console`
+block each `$ exactrisk …` or `$ cat …` line runs, and the lines below it must match its output,
+where `...` stands for any lines. A block after `<!-- file: NAME -->` is written to NAME.
+"""
+
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+
+from exactrisk.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n+)?^```(\w*)\n(.*?)^```$", re.M | re.S)
+
+
+def matches(shown, printed):
+    pattern = "".join(
+        r"(?:.*\n)*?" if line.strip() == "..." else re.escape(line.rstrip()) + r"\n" for line in shown
+    )
+    return re.fullmatch(pattern, "".join(f"{line.rstrip()}\n" for line in printed.splitlines()))
+
+
+def run_command(line, capsys, pytester):
+    program, *arguments = shlex.split(line, comments=True)
+    if program == "cat":
+        return 0, Path(*arguments).read_text("utf-8")
+    if program == "pytest":
+        result = pytester.runpytest_subprocess(*arguments)
+        return int(result.ret), result.stdout.str()
+    assert program == "exactrisk", f"put other commands in a sh block: {line}"
+    capsys.readouterr()
+    status = main(arguments)
+    captured = capsys.readouterr()
+    return status, captured.out + captured.err
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_and_the_links_lead_somewhere(page, pytester, capsys, monkeypatch):
+    text, names = page.read_text("utf-8"), {"__name__": "manual"}
+    for target in re.findall(r"\]\((?!https?:)([^)#\s]+\.(?:md|png|json))", text):
+        assert (page.parent / target).exists(), target
+    monkeypatch.setattr(sys, "path", [str(pytester.path), *sys.path])
+    for name, language, body in BLOCK.findall(text):
+        if name:
+            Path(name).write_text(body, "utf-8")
+        elif language == "python":
+            exec(compile(body, page.name, "exec"), names)
+        elif language == "console":
+            for command in re.split(r"^\$ ", body.replace("\\\n", " "), flags=re.M)[1:]:
+                line, *shown = command.rstrip().split("\n")
+                status, printed = run_command(line, capsys, pytester)
+                if shown:
+                    assert matches(shown, printed), f"$ {line}\n{printed}"
+                else:
+                    assert status == 0, f"$ {line}\n{printed}"
+
+
+def test_shown_output_must_match():
+    assert matches(["a", "...", "d"], "a\nb\nc\nd\n")
+    assert not matches(["a", "c"], "a\nb\nc\n")
+    assert not matches(["a"], "a\nb\n")
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[2:] if f"docs/{page.name}" not in readme] == []
