@@ -72,7 +72,7 @@ def draw_errors(axes: Axes, audit: Audit, step: mpq, rtol: Decimal, subject: str
     shown = [error, tolerance] if predicted is None else [error, tolerance, predicted]
     _error_axis(axes, *canvas.finite_range(*shown, default=-16))
     if np.isfinite(error).any():
-        dots = canvas.dots(np.count_nonzero(np.isfinite(error)))
+        dots = canvas.dots(int(np.isfinite(error).sum()))
         axes.plot(*curve(x, error), color=BLUE, linewidth=1, marker=dots, label="measured")
     if predicted is not None:
         axes.plot(*curve(x, predicted), color=INK, linewidth=1.2, dashes=(4, 2), label="predicted")

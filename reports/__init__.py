@@ -1,0 +1,1 @@
+"""The report site: the evidence of `validation`, as pages that a model validator can read."""
