@@ -9,10 +9,12 @@ from fractions import Fraction
 from gmpy2 import mpq
 
 from exactrisk.arithmetic.exact import brief, exact_text, to_rational
+from exactrisk.audit import numbers
 from exactrisk.models.model import Compound, Model
 from exactrisk.render.blocks import Paragraph, Span, printable
 
 NOTHING = "-"
+_LONGEST_AMOUNT = 24
 
 
 def title(model: Model) -> str:
@@ -25,7 +27,7 @@ def title(model: Model) -> str:
     if model.severity is None:
         return count
     severity = repr(model.severity)
-    return f"{count} claims of {severity}" if len(severity) <= 45 else f"Compound {count}"
+    return f"Compound {count}" + f" with {severity}" * (len(severity) <= 45)
 
 
 def shortened(text: str, length: int) -> str:
@@ -38,6 +40,8 @@ def amount(x: Decimal | Fraction | mpq | int | None) -> str:
     if x is None:
         return NOTHING
     text = brief(to_rational(x))
+    if isinstance(x, Decimal) and len(text) > _LONGEST_AMOUNT:
+        text = numbers.brief(x, 12)
     whole, point, fraction = text.partition(".")
     return f"{int(whole):,}{point}{fraction}" if whole.isdigit() else text
 

@@ -47,7 +47,7 @@ def test_risk_tells_tvar_from_cte(run, coins):
 def test_the_main_job_fits_one_screen(run):
     status, out, err = run("validate", "example:binomial")
     assert (status, err) == (0, "")
-    assert len(out.splitlines()) <= 25
+    assert len(out.splitlines()) <= 24
     assert max(map(len, out.splitlines())) <= 80
     assert re.search(r"^panjer +FAIL .* subordinate$", out, re.MULTILINE)
     assert re.search(r"^convolution +pass ", out, re.MULTILINE)

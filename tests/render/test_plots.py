@@ -1,3 +1,4 @@
+import decimal
 import io
 import math
 import subprocess
@@ -151,6 +152,15 @@ def test_a_name_is_not_mathematics_and_no_setting_changes():
     figure = drawn(reference(COINS | {"name": r"$\oops{$ to $5 保"}))
     assert figure.get_suptitle() == r"\$\oops{\$ to \$5 ?"
     assert dict(matplotlib.rcParams.copy()) == before
+
+
+def test_the_decimal_context_of_the_host_does_not_matter():
+    strict = decimal.Context(prec=1, traps=[decimal.Inexact, decimal.FloatOperation])
+    results = [reference(COINS, float64=True), validate(COINS, method="panjer"), classify(COINS)]
+    usual = [result._repr_html_() for result in results]
+    with decimal.localcontext(strict):
+        assert [result._repr_html_() for result in results] == usual
+        assert [len(result.plot().axes) for result in results] == [2, 2, 2]
 
 
 def test_pyplot_is_never_imported():

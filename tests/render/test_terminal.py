@@ -47,7 +47,13 @@ def test_colour_adds_only_colour_and_text_adds_no_control(lead, text, width):
 
 @pytest.mark.parametrize(
     ("x", "text"),
-    [(Decimal("1234567.5"), "1,234,567.5"), (999, "999"), (Fraction(1, 3), "1/3"), (None, "-")],
+    [
+        (Decimal("1234567.5"), "1,234,567.5"),
+        (999, "999"),
+        (Fraction(1, 3), "1/3"),
+        (None, "-"),
+        (Decimal("2." + "6" * 28 + "7"), "2.66666666667"),
+    ],
 )
 def test_amounts(x, text):
     assert wording.amount(x) == text

@@ -26,7 +26,7 @@ def reference(result: Reference) -> Figure:
     table = result
     if result.exact:
         table = tabulate(result.model, result.points, 6, result.columns)
-    values = {name: [Decimal(value) for value in table[name]] for name in table.columns}
+    values = {name: [Decimal(str(value)) for value in table[name]] for name in table.columns}
     first = table.columns[0]
     doubles = np.array(values[first], dtype=np.float64)
     plain = bool(np.abs(doubles).max() < 1e300 and doubles.any())

@@ -66,7 +66,7 @@ def money(audit: Audit) -> Iterator[Block]:
     for impact in reached:
         var = Span(_var(impact.var), "plain" if impact.var == impact.var_reference else "bad")
         rows.append((f"VaR {wording.percent(impact.level)}", var, _var(impact.var_reference)))
-    rows += [
+    premiums = [
         (
             f"stop-loss above {wording.amount(impact.var_reference)}",
             _money(impact.stop_loss),
@@ -75,6 +75,7 @@ def money(audit: Audit) -> Iterator[Block]:
         for impact in reached
         if impact.stop_loss_reference is not None
     ]
+    rows += dict.fromkeys(premiums)
     if rows:
         yield Table(("in money", "audited", "true"), rows, ("audited", "true"))
 
