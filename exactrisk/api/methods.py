@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from exactrisk.audit.method_list import MethodEntry, MethodList
-from exactrisk.audit.planning import applies
+from exactrisk.audit.planning import why_not
 from exactrisk.files.loading import ModelSource, load
 from exactrisk.recursions.registry import METHODS
 
@@ -13,7 +13,7 @@ def methods(model: ModelSource | None = None) -> MethodList:
     loaded = None if model is None else load(model)
     entries = []
     for method in METHODS.values():
-        reason = None if loaded is None else applies(method, loaded)
+        reason = None if loaded is None else why_not(method, loaded)
         entries.append(
             MethodEntry(
                 name=method.name,

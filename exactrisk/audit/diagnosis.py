@@ -96,7 +96,8 @@ def _lost(start: Start, evidence: Evidence) -> Diagnosis | None:
 
 
 def _transform_noise(evidence: Evidence) -> Diagnosis | None:
-    small = evidence.comparison.gap.log.max() < evidence.precision.log_unit + 5
+    log_unit = evidence.precision.log_unit
+    small = evidence.comparison.gap.log.max() < max(log_unit + 5, log_unit / 2)
     return float_faults.noisy(evidence) if small else None
 
 

@@ -39,7 +39,7 @@ def parse_formats(names: Names) -> tuple[Arithmetic, ...]:
     return tuple(dict.fromkeys(map(parse_arith, _several(names, "arith") or ["float64"])))
 
 
-def applies(method: Method, model: Model) -> str | None:
+def why_not(method: Method, model: Model) -> str | None:
     """Why the method cannot run on the model in any ordinary format, or None."""
     return method.refusal(model, parse_arith("float64"))
 
@@ -53,7 +53,7 @@ def require_applicable(
             if reason := method.refusal(model, arith):
                 raise NotApplicableError(reason, f"{method.spec} in {arith.name}")
         if not named and all(method.refusal(model, arith) for method in METHODS.values()):
-            usual = [method for method in METHODS.values() if not applies(method, model)]
+            usual = [method for method in METHODS.values() if not why_not(method, model)]
             reason = usual[0].refusal(model, arith) if usual else "see `exactrisk methods MODEL`"
             raise NotApplicableError(f"no method applies: {reason}", arith.name)
 
@@ -64,7 +64,7 @@ def plan(
     """The named methods; or else all that apply, less those that cost out of all proportion."""
     if named:
         return [Job(method, arith) for method in named for arith in formats], []
-    usual = [method for method in METHODS.values() if not applies(method, model)]
+    usual = [method for method in METHODS.values() if not why_not(method, model)]
     reasons: dict[tuple[str, str], str] = {}
     for arith in formats:
         seconds = {}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from exactrisk.arithmetic.exact import brief, exact_text, to_rational
 from exactrisk.audit.comparison import Doubles, Wide
@@ -15,12 +16,14 @@ from exactrisk.errors import ExactRiskError
 from exactrisk.files.loading import load
 from exactrisk.models.model import Distribution, Model
 from exactrisk.references.columns import COLUMNS
+from exactrisk.references.extent import points_for_tail
 from exactrisk.references.truth import truth
 
 _RIVAL_BITS = 56
 _RIVAL_MODELS = 12
 _FOLDED_POINTS = 1 << 17
 """How much of the tail is computed to see whether it was folded back, unless the range is long."""
+_UNFOLDED_TAIL = mpq(1, 10**6)
 _RATIO_KEYS = ("p", "a", "beta")
 
 
@@ -90,7 +93,8 @@ def wrap_around(evidence: Evidence, period: int | None = None) -> Diagnosis | No
         return None
     power = 1 << (points - 1).bit_length()
     periods = [period] if period else sorted({points, power, 2 * power})
-    reach = max(2 * periods[-1], min(8 * periods[-1], _FOLDED_POINTS))
+    far = points_for_tail(model, _UNFOLDED_TAIL) or 8 * periods[-1]
+    reach = max(periods[-1], min(far, _FOLDED_POINTS)) + periods[-1]
     tail = _column(evidence, model, "pmf", reach)
     if tail is None:
         return None

@@ -69,7 +69,7 @@ class Sweep(Result):
         return pd.DataFrame(columns)
 
     def __repr__(self) -> str:
-        shape = " × ".join(f"{len(values)} {key}" for key, values in self.axes)
+        shape = " × ".join(f"{len(values)} {key}" for key, values in self.axes) or "one model"
         passing = sum(bool(row["passed"]) for row in self.rows)
         return f"<Sweep over {shape}: {passing} of {len(self.rows)} rows pass>"
 

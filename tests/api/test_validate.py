@@ -77,7 +77,7 @@ def test_all_that_apply_run_and_the_cheapest_that_passes_comes_first(binomial):
     assert binomial.headline.digits_lost > math.log10(binomial.headline.max_rel_error) + 15
 
 
-def test_a_method_out_of_proportion_is_left_out_until_it_is_named():
+def test_a_method_out_of_proportion_is_left_out_and_listed():
     model = Compound(Poisson(1), Uniform(1, 2))
     options = {"upto": 3000, "arith": "bits:53"}
     found = validate(model, **options)

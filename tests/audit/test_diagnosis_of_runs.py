@@ -41,6 +41,7 @@ CASES = {
     "a hump": ("amplification", PoissonPareto(2.5, 50), "count-recursion", {"upto": 80}),
     "noise": ("noise_floor", Poisson(10), "fft", {}),
     "wrapped": ("wrap_around", Poisson(30), "fft:length=32", {"upto": 31}),
+    "wrapped many times": ("wrap_around", Poisson(300), "fft:length=16", {"upto": 15}),
     "short format": ("rounding", Poisson(10), "panjer", {"arith": "float32"}),
     "short decimals": ("rounding", Poisson(10), "panjer", {"arith": "decimal:7"}),
     "approximate": ("approximation", "example:gerber", "kornya", {}),
