@@ -16,7 +16,6 @@ from gmpy2 import mpq
 from exactrisk import limits, progress
 from exactrisk.arithmetic.exact import in_range
 from exactrisk.errors import InputError, located, suggestion
-from exactrisk.files import side_files
 from exactrisk.models import (
     COUNT_FAMILIES,
     SEVERITY_FAMILIES,
@@ -125,6 +124,8 @@ def _list(kind: type[Description], rows: object, context: _Context) -> list[Any]
     if kind is Policy and isinstance(rows, str):
         rows = {"file": rows}
     if kind is Policy and isinstance(rows, Mapping) and "q" not in rows:
+        from exactrisk.files import side_files
+
         _require_known(_entries(rows), side_files.POLICY_KEYS, "a file of policies")
         return side_files.read_policies(_entries(rows), context.folder, context.step)
     if isinstance(rows, Mapping):
@@ -161,6 +162,9 @@ def _severity(table: object, context: _Context) -> Any:
     if sources == ["family"]:
         return _family(SEVERITY_FAMILIES, given, context)
     if sources == ["file"]:
+        # Most models have no side file, and need not wait for the table reader to load.
+        from exactrisk.files import side_files
+
         _require_known(given, side_files.SEVERITY_KEYS, "a severity given by a file")
         return side_files.read_severity(given, context.folder, context.step)
     return _construct(Pmf, given, context, "a severity given by its pmf")

@@ -13,6 +13,7 @@ from gmpy2 import mpq
 from exactrisk.errors import InputError
 from exactrisk.files.values import read_values
 
+# As actuar 3.3-2, aggregate 2.1.0 and gemact 1.3.0 saved them; aggregate-offset.csv is cut short.
 PEERS = Path(__file__).parent / "data" / "peers"
 PMF = {0: 0.5, 1: 0.375, 2: 0.125}
 

@@ -127,8 +127,12 @@ def _has_row_names(
     """R and pandas give them no heading. The 1 of "1 500" is no row name."""
     if quoted_labels:
         return True
-    if delimiter != " " or not (len(names) > 1 or meaning(names[0])):
+    # After a comma, the extra cell may be the decimals of a number.
+    if delimiter == "," or not (len(names) > 1 or meaning(names[0])):
         return False
-    if not all(_SPACED_THOUSANDS.fullmatch(" ".join(row.texts[:2])) for row in body):
+    if delimiter == " " and not all(
+        _SPACED_THOUSANDS.fullmatch(" ".join(row.texts[:2])) for row in body
+    ):
         return True
-    return all(row.texts[0] == str(i) and row.texts[1][0] != "0" for i, row in enumerate(body, 1))
+    numbered = all(row.texts[0] == str(i) for i, row in enumerate(body, 1))
+    return numbered and not any(re.fullmatch("0[0-9]{2}", "".join(r.texts[1:2])) for r in body)

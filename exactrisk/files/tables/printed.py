@@ -18,6 +18,7 @@ _R_PRINT = re.compile(r"[ \t]*\[([0-9]{1,9})\][ \t]+(.*)")
 _ASSIGNMENT = r"(?:[\w.]{1,99}+ *+(?:<-|=)\s*+)?"
 _R_LIST = re.compile(_ASSIGNMENT + r"(?:structure\()?(?:list|data\.frame)\(")
 _R_MEMBER = re.compile(r"\s*`?([\w.]++)`? = \s*+(?:c\(([^()]*+)\)|([0-9]{1,9}):([0-9]{1,9})),?")
+_R_NAMED = re.compile(r"`(?P<x>[0-9.e+]++)` =\s*+(?P<value>.*)")
 _VECTOR = re.compile(
     _ASSIGNMENT
     + r"(?:c\((?P<r>[^()]*+)\)"
@@ -34,6 +35,8 @@ def read_printed(text: str, options: ReadOptions) -> Table | None:
     dotted = replace(options, decimal=options.decimal or ".")
     if _R_PRINT.match(start):
         return _r_print(body, options)
+    if named := _r_named_print(body, start):
+        return _table(named, options)
     if _JSON.match(start):
         return from_memory(parse_json(text), dotted)
     if opening := _R_LIST.match(start):
@@ -41,7 +44,14 @@ def read_printed(text: str, options: ReadOptions) -> Table | None:
     if not _OPENING.match(start):
         return None
     if vector := _VECTOR.fullmatch(body.strip()):
-        return _table([Column(None, _items(vector["r"] or vector["python"] or ""))], dotted)
+        items = _items(vector["r"] or vector["python"] or "")
+        pairs = [_R_NAMED.fullmatch(str(item)) for item in items] if vector["r"] else [None]
+        if not all(pairs):
+            return _table([Column(None, items)], dotted)
+        return _table(
+            [Column(name, [pair[name] for pair in pairs if pair]) for name in ("x", "value")],
+            dotted,
+        )
     if ")" not in body and "]" not in body:
         raise InputError("the vector does not end; the file may have been cut short")
     return None
@@ -64,6 +74,18 @@ def _r_print(text: str, options: ReadOptions) -> Table:
         cells += items
         lines += [number] * len(items)
     return Table((Column(None, cells),), lines, options)
+
+
+def _r_named_print(text: str, start: str) -> list[Column] | None:
+    """R prints a named vector as lines of names, here 0, 1, 2, …, each above its values."""
+    if start.partition("\n")[0].split()[:3] != ["0", "1", "2"]:
+        return None
+    lines = [line.split() for line in text.split("\n") if line.strip()]
+    names, values = lines[::2], lines[1::2]
+    x = [name for line in names for name in line]
+    if list(map(len, names)) != list(map(len, values)) or x != list(map(str, range(len(x)))):
+        return None
+    return [Column("x", x), Column("value", [value for line in values for value in line])]
 
 
 def _r_list(text: str, options: ReadOptions) -> Table:

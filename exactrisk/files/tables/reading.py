@@ -14,6 +14,7 @@ from exactrisk.files.tables.printed import read_printed
 from exactrisk.files.tables.table import Table
 
 TABLE_FILE_BYTES = 1 << 28
+TABLE_LINES = limits.POINTS + 1000
 
 
 def read_table(path: Path, options: ReadOptions) -> Table:
@@ -23,6 +24,7 @@ def read_table(path: Path, options: ReadOptions) -> Table:
         return table
     text = decode(data, options.encoding)
     del data
+    limits.require(text.count("\n"), TABLE_LINES, "the number of lines")
     limits.require(_least_cells(text), TABLE_CELLS, "the number of cells")
     return read_printed(text, options) or read_delimited(text, options)
 
@@ -31,4 +33,4 @@ def _least_cells(text: str) -> int:
     """An estimate from counting alone, since splitting a huge text would use up the memory."""
     if len(text) <= TABLE_CELLS:
         return 0
-    return max(text.count(mark) for mark in ("\n", ",", ";", "\t", "|", " 0", " 1"))
+    return max(text.count(mark) for mark in (",", ";", "\t", "|", " 0", " 1"))

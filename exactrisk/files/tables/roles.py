@@ -33,6 +33,10 @@ class Roles(NamedTuple):
 def upright(table: Table) -> Table:
     """The table with its values running down, if they were written across."""
     first, *rest = table.columns
+    headings = [column.heading for column in table.columns]
+    if len(table.lines) == 1 and len(rest) > 2 and headings == ["", *map(str, range(len(rest)))]:
+        # One row under the headings 0, 1, 2, …, after its own label.
+        first, *rest = (replace(column, heading=None) for column in rest)
     if first.heading is not None or not rest:
         return table
     if any(isinstance(cell, str) and meaning(cell) in QUANTITIES for cell in first.cells[:5]):

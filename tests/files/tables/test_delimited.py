@@ -71,6 +71,8 @@ SAME = {
     "r vector named by x": '"","x"\n"0",0.5\n"1",0.375\n"2",0.125\n',
     "r write.table": '"x" "pmf"\n"1" 0 0.5\n"2" 1 0.375\n"3" 2 0.125\n',
     "r write.table of a vector": '"x"\n"1" 0.5\n"2" 0.375\n"3" 0.125\n',
+    "r write.table without quotes": "x\tpmf\n1\t0\t0.5\n2\t1\t0.375\n3\t2\t0.125\n",
+    "one row under numbers": '"","0","1","2"\n"1",0.5,0.375,0.125\n',
     "r twice saved": '"","X","x","pmf"\n"1",1,0,0.5\n"2",2,1,0.375\n"3",3,2,0.125\n',
     "r printed frame": "  x   pmf\n1 0 0.500\n2 1 0.375\n3 2 0.125\n",
 }
