@@ -8,8 +8,9 @@ from itertools import pairwise
 import exactrisk
 from validation.evidence import Row, claim, every, scientific, table
 from validation.papers import misprints, rounding
-from validation.papers.common import Paper, Section, assemble, gerber, read_rows, status
+from validation.papers.common import Paper, Section, assemble, gerber, printed, read_rows, status
 
+NAME = "de-pril-1989"
 METHODS = ("de-pril-approx", "kornya", "hipp")
 """By rising bound."""
 UPTO = 150
@@ -20,11 +21,11 @@ AGREEMENT = Decimal("1e-5")
 
 def paper() -> Paper:
     return assemble(
-        "de-pril-1989",
+        NAME,
         "The paper prints no numbers. On Gerber's portfolio all three bounds hold, but their order "
         "is not that of the true errors. Both exact recursions lose every digit near the end of "
         "the support.",
-        [bounds(), least_orders(), misprints.section("de-pril-1989"), stability()],
+        [bounds(), least_orders(), misprints.section(NAME), stability(), error_profile()],
     )
 
 
@@ -99,15 +100,13 @@ def stability() -> Section:
     book = gerber()
     audit = exactrisk.validate(book, method=["de-pril-1", "de-pril-2", "convolution"])
     rows = []
-    for name, method, last in (
-        ("Theorem 1", "de-pril-1", "6e3"),
-        ("Theorem 2", "de-pril-2", "5e3"),
-    ):
+    for number, profile in enumerate(printed(NAME)["independent_errors"], 1):
+        name, method = f"Theorem {number}", f"de-pril-{number}"
         run = audit.run(method)
         rows += [
             rounding.near(f"{name}: the error passes 1e-8 at s", rounding.crossing(run, -8), 78),
             rounding.near(f"{name}: the error passes 1 at s", rounding.crossing(run, 0), 95),
-            rounding.about(f"{name}: worst error", run.max_rel_error, last),
+            rounding.about(f"{name}: worst error", run.max_rel_error, profile["97"]),
             rounding.at_most(f"{name}: worst absolute error", run.max_abs_error, "3e-16"),
         ]
     direct = audit.run("convolution").max_rel_error
@@ -121,6 +120,20 @@ def stability() -> Section:
         "Theorems 1 and 2 lose about 19 digits at the end of the support, and convolution none.",
         rows,
     )
+
+
+def error_profile() -> Section:
+    rows = []
+    for number, profile in enumerate(printed(NAME)["independent_errors"], 1):
+        (run,) = exactrisk.validate(gerber(), method=f"de-pril-{number}").results
+        for s, independent in profile.items():
+            error = Decimal(10 ** float(run.curves.log_error[int(s)]))
+            rows.append(rounding.about(f"Theorem {number} at s = {s}", error, independent))
+    note = (
+        "No claim rests on these: at a single point, rounding errors may happen to cancel. They "
+        f"agree if they are within a factor of {rounding.FACTOR}."
+    )
+    return table("error-profile", "The errors at single points", note, rows), []
 
 
 def _distance(book: exactrisk.Individual, method: str, order: int) -> Decimal:

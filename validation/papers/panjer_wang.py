@@ -9,7 +9,7 @@ from typing import Any
 
 import exactrisk
 from validation.evidence import Row, claim, every, rounds_to, scientific, table
-from validation.papers import misprints
+from validation.papers import misprints, rounding
 from validation.papers.common import Paper, Section, assemble, printed, read_toml, status
 
 NAME = "panjer-wang-1995"
@@ -24,7 +24,7 @@ def paper() -> Paper:
         NAME,
         "Example 1 is reproduced to within one index, once the sign of b₂ is corrected and the "
         "coefficients are kept as whole numbers. Operation counts bear out the remarks on effort.",
-        [example_1(), probabilities(), effort(), misprints.section(NAME)],
+        [example_1(), other_arithmetic(), probabilities(), effort(), misprints.section(NAME)],
     )
 
 
@@ -75,6 +75,27 @@ def example_1() -> Section:
         "21n·pₙ = (10758 − 58n)·pₙ₋₁ + 21(302 − n)·pₙ₋₂."
     )
     return table("example-1", "Example 1", note, rows), claims
+
+
+def other_arithmetic() -> Section:
+    source, rows = printed(NAME), []
+    middle = sum(source["agreeing_range"]) // 2
+    for entry in source["independent_variants"]:
+        arith, coefficients = entry["arith"], entry["coefficients"]
+        method = f"count-recursion:coefficients={coefficients},direction="
+        up, down = (
+            list(exactrisk.compute(_two_binomials(), method=method + way, arith=arith).values)
+            for way in ("forward", "backward")
+        )
+        ends = _agreement(up, down, middle, source["agreeing_digits"])
+        subject = f"{arith}, {coefficients} coefficients: the directions agree"
+        for word, end, independent in zip(("from", "to"), ends, entry["range"], strict=True):
+            rows.append(rounding.near(f"{subject} {word} n", end, independent))
+    return rounding.section(
+        "Example 1 in other arithmetic",
+        "With rounded coefficients, or in float64, the directions agree where independent runs do.",
+        rows,
+    )
 
 
 def probabilities() -> Section:
