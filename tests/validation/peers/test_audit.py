@@ -1,0 +1,56 @@
+"""The harness, on stand-in peers. The real ones run in `nox -s peers`."""
+
+import json
+
+import exactrisk
+from validation.peers import actuar, discretisation
+from validation.peers.__main__ import RESULT
+from validation.peers.audit import PEERS, run
+from validation.peers.cases import CASES, Output, Peer, RefusedError
+
+CONTROL = CASES[:1]
+
+
+def panjer(case, change):
+    pmf = exactrisk.reference(case.model, columns="pmf", float64=True).pmf
+    return Output({x: change(value) for x, value in enumerate(pmf)})
+
+
+def refuse(case):
+    raise RefusedError("too large")
+
+
+def test_outcomes():
+    methods = {
+        "right": lambda case: panjer(case, float),
+        "noisy": lambda case: panjer(case, lambda value: value + 1e-16),
+        "high": lambda case: panjer(case, lambda value: value * 1.29),
+        "stops": refuse,
+        "other models only": lambda case: None,
+    }
+    data = run([Peer("stand-in", lambda: "1.0", "", methods)], CONTROL)
+    assert [row["outcome"] for row in data["rows"]] == ["sound", "sound body", "wrong", "refused"]
+    assert data["rows"][0]["var"] == 78
+    (claim,) = data["claims"]
+    assert not claim["holds"]
+    assert "stand-in high; stand-in stops" in claim["claim"]
+
+
+def test_a_peer_that_is_not_installed_is_not_run_and_does_not_pass():
+    data = run([Peer("absent", lambda: None, "", {"any": refuse})], CONTROL)
+    assert (data["peers"][0]["status"], data["rows"]) == ("not run", [])
+    assert not data["claims"][0]["holds"]
+
+
+def test_a_different_discretisation_is_noticed(monkeypatch):
+    monkeypatch.setattr(actuar, "evaluate", lambda _: ([0.0] + [0.025] * 40, ()))
+    assert not discretisation.compare("gamma", "rounding", 0)["agrees"]
+
+
+def test_the_stored_result_covers_todays_peers_and_cases():
+    stored = json.loads(RESULT.read_text(encoding="utf-8"))
+    assert {(row["peer"], row["method"]) for row in stored["rows"]} == {
+        (peer.name, method) for peer in PEERS for method in peer.methods
+    }
+    assert [case["id"] for case in stored["cases"]] == [case.id for case in CASES]
+    assert all(claim["holds"] for claim in stored["claims"])
