@@ -140,7 +140,8 @@ class ContinuousLattice(Lattice):
 
     def _expanded(self, start: int, cells: int) -> list[arb] | None:
         """The longest block from `start` that one polynomial gives, where that saves time."""
-        if not (self.law.is_costly or self._integrated):
+        # The first mass holds the atom of the losses under the deductible, which no density has.
+        if start == 0 or not (self.law.is_costly or self._integrated):
             return None
         if self.last is not None:
             # The last two masses feel the limit.

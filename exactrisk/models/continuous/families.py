@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 from gmpy2 import mpq
 
 from exactrisk import limits
@@ -124,44 +126,34 @@ class Lognormal(Continuous, family="lognormal"):
         self._cover(law, method, deductible, limit)
 
 
-class Pareto(Continuous, family="pareto"):
+class _ShapeAndScale(Continuous):
+    shape: mpq
+    scale: mpq
+    _kind: ClassVar[type[laws.ParetoLoss | laws.WeibullLoss]]
+
+    def __init__(
+        self,
+        shape: Number,
+        scale: Number,
+        *,
+        method: str = "rounding",
+        deductible: Number = 0,
+        limit: Number | None = None,
+    ) -> None:
+        self._record(shape=_shape(shape), scale=in_range(scale, "scale", "(0, inf)"))
+        self._cover(self._kind(self.shape, self.scale), method, deductible, limit)
+
+
+class Pareto(_ShapeAndScale, family="pareto"):
     """S(y) = (scale/(scale + y))^shape for y ≥ 0, as in actuar; also called Lomax."""
 
-    shape: mpq
-    scale: mpq
-
-    def __init__(
-        self,
-        shape: Number,
-        scale: Number,
-        *,
-        method: str = "rounding",
-        deductible: Number = 0,
-        limit: Number | None = None,
-    ) -> None:
-        self._record(shape=_shape(shape), scale=in_range(scale, "scale", "(0, inf)"))
-        law = laws.ParetoLoss(self.shape, self.scale)
-        self._cover(law, method, deductible, limit)
+    _kind = laws.ParetoLoss
 
 
-class Weibull(Continuous, family="weibull"):
+class Weibull(_ShapeAndScale, family="weibull"):
     """S(y) = exp(−(y/scale)^shape)."""
 
-    shape: mpq
-    scale: mpq
-
-    def __init__(
-        self,
-        shape: Number,
-        scale: Number,
-        *,
-        method: str = "rounding",
-        deductible: Number = 0,
-        limit: Number | None = None,
-    ) -> None:
-        self._record(shape=_shape(shape), scale=in_range(scale, "scale", "(0, inf)"))
-        law = laws.WeibullLoss(self.shape, self.scale)
-        self._cover(law, method, deductible, limit)
+    _kind = laws.WeibullLoss
 
 
 class Levy(Continuous, family="levy"):

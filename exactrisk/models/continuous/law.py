@@ -27,7 +27,7 @@ class Law(ABC):
     """
 
     is_costly: ClassVar[bool] = False
-    """Whether one value of S costs several times as much as one of a long polynomial."""
+    """Whether one value of S costs more than twice as much as one of a long polynomial."""
 
     @abstractmethod
     def head_moment(self, q: int, y: arb) -> arb:

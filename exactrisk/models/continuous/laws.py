@@ -90,6 +90,8 @@ class LognormalLoss(Law):
     mu: mpq
     sigma: mpq
 
+    is_costly = True
+
     def head_moment(self, q: int, y: arb) -> arb:
         return self.whole_moment(q) * erfc(-self._score(q, y)) / 2
 

@@ -16,6 +16,7 @@ from gmpy2 import mpq
 
 from exactrisk.arithmetic.balls import precision
 from exactrisk.arithmetic.rounding import to_decimal
+from exactrisk.errors import UnprovenError
 from exactrisk.models.continuous.base import ContinuousLattice
 from exactrisk.models.continuous.lattices import discretise
 from exactrisk.models.lattice import Lattice
@@ -40,6 +41,12 @@ def brackets(
     model: Distribution, levels: Sequence[mpq], amounts: Sequence[mpq]
 ) -> tuple[list[tuple[Amount | None, ...]], tuple[CdfBracket, ...]]:
     """The least and the greatest possible VaR at each level, and the cdf's bounds at `amounts`."""
+    if not all(part.count.signs_proven for part in model.components):
+        raise UnprovenError(
+            "the count's probabilities are not proven to be non-negative far out, and the bounds "
+            "rest on that",
+            "bracket",
+        )
     digits = _DIGITS + max((bits_below_one(1 - level) for level in levels), default=0) * 3 // 10
     ends, cdfs = [], []
     for method in ("upper", "lower"):

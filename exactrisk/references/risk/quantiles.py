@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -47,7 +47,8 @@ def quantiles(
     bits = 32 + points.bit_length() + max((bits_below_one(1 - q) for q in levels), default=0)
     with precision(bits):
         cdf = enclose(model, points, ("cdf",))["cdf"]
-    return [_first_reaching(model, level, cdf, bits) for level in levels]
+    found = _each_reaching(model, levels, cdf, bits)
+    return [found[level] for level in levels]
 
 
 def search(
@@ -70,7 +71,7 @@ def search(
         working = bits + points.bit_length()
         with precision(working):
             table = enclose(model, points, ("cdf", *columns))
-        found = {level: _first_reaching(model, level, table["cdf"], working) for level in tails}
+        found = _each_reaching(model, tails, table["cdf"], working)
         if None not in found.values():
             return Search([found.get(level) for level in levels], table, points, working)
         del table
@@ -108,9 +109,22 @@ def _mass_above(model: Distribution, level: mpq) -> mpq | None:
     raise UnprovenError(f"cannot decide whether the total mass reaches {brief(level)}", "level")
 
 
-def _first_reaching(model: Distribution, level: mpq, cdf: list[arb], bits: int) -> int | None:
+def _each_reaching(
+    model: Distribution, levels: Iterable[mpq], cdf: list[arb], bits: int
+) -> dict[mpq, int | None]:
+    """One pass: a point that is below one level is below every higher one."""
+    found: dict[mpq, int | None] = dict.fromkeys(sorted(levels))
+    x: int | None = 0
+    for level in found:
+        found[level] = x = None if x is None else _first_reaching(model, level, cdf, bits, x)
+    return found
+
+
+def _first_reaching(
+    model: Distribution, level: mpq, cdf: list[arb], bits: int, x: int
+) -> int | None:
     """Every point before the answer is proven to be below the level, and the answer not to be."""
-    x, ceiling, attempt = 0, 4 * bits + EXTRA_BITS, 0
+    ceiling, attempt = 4 * bits + EXTRA_BITS, 0
     while True:
         with precision(bits):
             target = to_ball(level)

@@ -110,6 +110,16 @@ def test_lower_and_upper_bracket_the_other_two(family):
         )
 
 
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("limit", ["6", "6.003", "5.997"])
+def test_the_atoms_at_both_ends_survive_a_step_far_below_the_deductible(family, method, limit):
+    lattice = family.model("0.01", method=method, deductible=30, limit=limit).lattice
+    found = masses(lattice, 700, 80)
+    with precision(100):
+        assert abs(sum(found) - 1) < 1e-22
+        assert abs(found[0] - 1 + float(family.survival(30))) < 1e-3
+
+
 def test_a_polynomial_that_is_too_short_is_not_used():
     law = Gamma(2.5, scale=3).law
     with precision(140):
@@ -142,7 +152,7 @@ positive = st.fractions(Fraction(1, 20), 30, max_denominator=20)
     st.sampled_from(METHODS),
     st.just(0) | positive,
     st.none() | positive,
-    st.fractions(Fraction(1, 50), 2, max_denominator=50),
+    st.sampled_from([Fraction(1, 1000), Fraction(1, 33), Fraction(1, 4), 2]),
 )
 def test_any_severity_is_narrow_and_agrees_across_precisions(
     kind, first, second, method, deductible, limit, step
@@ -158,6 +168,12 @@ def test_any_severity_is_narrow_and_agrees_across_precisions(
     with precision(300):
         assert all(left.overlaps(right) for left, right in zip(coarse, fine, strict=True))
     assert all(mass > 0 for mass in coarse[lattice.first :])
+    with precision(200):
+        # A limit at point 100 gathers all the later masses there.
+        cut = kind(first, second, method=method, deductible=deductible, limit=100 * step)
+        if limit is None or limit > 101 * step:
+            rest = cut.on_lattice(lattice.step).masses(BALLS, 101)[100]
+            assert (sum(coarse[:100]) + rest).overlaps(arb(1))
 
 
 def test_a_pareto_with_a_whole_shape_is_exact():

@@ -63,3 +63,10 @@ def test_a_lattice_model_has_nothing_to_bracket():
     found = risk("example:poisson", bracket=True)
     assert (found.levels[0].var_low, found.cdf_brackets) == (None, ())
     assert "No severity is continuous" in found.notes[0]
+
+
+def test_a_count_that_may_turn_negative_gets_no_bracket():
+    count = xr.Sundt(["3/4", "-1/8"], [1, "-3/8"])
+    assert not count.signs_proven
+    with pytest.raises(xr.UnprovenError, match="bracket: "):
+        risk(Compound(count, xr.Exponential(1)), bracket=True)
