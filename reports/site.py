@@ -24,7 +24,6 @@ MENU = {
     "peers.html": "Other software",
     "benchmarks.html": "Speed",
 }
-_PIXELS_PER_INCH = 100
 
 Data: TypeAlias = dict[str, Any]
 
@@ -37,8 +36,8 @@ class ReportError(Exception):
 class Picture:
     path: str
     description: str
-    width: int
-    height: int
+    upright: str | None = None
+    """The same panels one above the other, for a phone."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,13 @@ class Site:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        self._templates.filters.update(figure=tables.figure, slug=slug, tone=tables.tone)
+        self._templates.filters.update(
+            best_first=tables.best_first,
+            figure=tables.figure,
+            prose=tables.prose,
+            slug=slug,
+            tone=tables.tone,
+        )
         # The site looks like the audit pages that it links to.
         sheets = (
             resources.files("exactrisk") / "render/templates/page.css",
@@ -99,11 +104,22 @@ class Site:
         """The tables of a part of the evidence."""
         return [self.table(f"{prefix}-{t['id']}", t["title"], t["rows"], t["note"]) for t in given]
 
-    def picture(self, name: str, description: str, figure: Figure) -> Picture:
+    def picture(self, name: str, description: str, figure: Figure, wide: bool = False) -> Picture:
+        """Store a figure. A `wide` one is a row of panels, and is stored as a column too."""
+        path = self._store(name, figure)
+        if not wide:
+            return Picture(path, description)
+        count, (width, height) = len(figure.axes), figure.get_size_inches()
+        column = figure.add_gridspec(count, 1)
+        for i, axes in enumerate(figure.axes):
+            axes.set_subplotspec(column[i])
+        figure.set_size_inches(width / count, height * count)
+        return Picture(path, description, self._store(f"{name}-upright", figure))
+
+    def _store(self, name: str, figure: Figure) -> str:
         path = f"figures/{slug(name)}.svg"
         figure.savefig(self.path(path), metadata={"Date": None})
-        width, height = (round(side * _PIXELS_PER_INCH) for side in figure.get_size_inches())
-        return Picture(path, description, width, height)
+        return path
 
 
 def slug(text: str) -> str:

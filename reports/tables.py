@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import csv
+import html
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeAlias
+
+from markupsafe import Markup
 
 Row: TypeAlias = dict[str, Any]
 
@@ -19,9 +22,9 @@ PAGE_ROWS = 400
 _PROSE = 32
 _NUMBER = re.compile(r"[+-]?((\d[\d,]*\.?\d*|\.\d+)(e[+-]?\d+)?%?|inf|nan)", re.IGNORECASE)
 _TONES = {
-    "good": ("agrees", "pass", "sound", "met", "holds", "caught"),
-    "warn": ("last digit", "lost", "sound body", "refused", "not run", "undecided"),
-    "bad": ("misprint", "wrong", "FAIL", "FAILS", "missed", "differs"),
+    "good": ("agrees", "pass", "sound", "met", "holds"),
+    "warn": ("last digit", "off by one", "illegible", "sound body", "refused", "not run"),
+    "bad": ("misprint", "wrong", "FAIL", "FAILS", "missed", "differs", "worse"),
 }
 
 
@@ -51,8 +54,8 @@ class Table:
 
     @property
     def exceptions(self) -> Table:
-        """The rows whose status is not a good one."""
-        rows = [row for row in self.rows if tone(row.get("status", "agrees")) != "good"]
+        """The rows whose status needs a second look."""
+        rows = [row for row in self.rows if tone(row.get("status", "")) in ("warn", "bad")]
         return replace(self, rows=rows)
 
     @property
@@ -99,6 +102,17 @@ def figure(value: str | float | None) -> str:
 
 def tone(text: str) -> str:
     return next((name for name, words in _TONES.items() if text in words), "")
+
+
+def best_first(words: Iterable[str]) -> list[str]:
+    order = [word for group in _TONES.values() for word in group]
+    return sorted(words, key=lambda word: order.index(word) if word in order else len(order))
+
+
+def prose(text: str) -> Markup:
+    """Escaped text whose lines break between a method's options, and never inside 1e-9."""
+    whole = re.sub(r"[\d.]+e-\d+", r'<span class="whole">\g<0></span>', html.escape(text))
+    return Markup(re.sub(r"[:,](?=[a-zA-Z]+=)", r"\g<0><wbr>", whole))
 
 
 def _keys(rows: Sequence[Row]) -> list[str]:

@@ -123,7 +123,8 @@ def _finding(site: Site, audited: list[Audited]) -> Finding:
     picture = None
     if drawn := by_cause.get("subordinate_solution"):
         description = f"{drawn[0].method} in float64 on {drawn[0].case['title']}, against the truth"
-        picture = site.picture("overview", description, drawn[0].validate(["float64"]).plot())
+        figure = drawn[0].validate(["float64"]).plot()
+        picture = site.picture("overview", description, figure, wide=True)
     methods = {page.method.partition(":")[0] for page, _ in audited}
     return Finding(
         "accuracy.html",
@@ -134,7 +135,7 @@ def _finding(site: Site, audited: list[Audited]) -> Finding:
         "formats. The cases were chosen to show each way of failing, so the share that fails says "
         "nothing of everyday models. The count above leaves out approximations.",
         [
-            (f"{page.case['title']}, {page.method}", page.link(run), _story(run))
+            (f"{page.case['title']} ({page.method})", page.link(run), _story(run))
             for page, run in shown
         ],
         picture,

@@ -83,7 +83,7 @@ def _scatter(study: Sequence[Data]) -> Figure:
         rows = [row for row in study if row["class"] == name]
         if rows:
             x, y = ([float(row[key]) for row in rows] for key in ("measured", "predicted"))
-            axes.plot(x, y, marker, color=colour, ms=3.5, mew=0.6, fillstyle="none", label=name)
+            axes.plot(x, y, marker, color=colour, ms=4, mew=0.8, fillstyle="none", label=name)
     axes.set_xscale("asinh")
     axes.set_yscale("asinh")
     for axis in (axes.xaxis, axes.yaxis):
@@ -98,7 +98,7 @@ def _histogram(gaps: Sequence[float]) -> Figure:
     figure, axes = _panel("predicted less measured, in digits", "models")
     axes.axvspan(-_BELOW, _ABOVE, color="#e4e8ed", label="the aim")
     axes.hist(gaps, bins=40, color="#0072b2")
-    axes.legend(loc="upper right", framealpha=1)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
     return figure
 
 

@@ -14,11 +14,9 @@ def write(site: Site, results: Data | None) -> Finding:
     rows = results["rows"]
     site.page(_PAGE, _TITLE, results=results, table=site.table("benchmarks", _TITLE, rows))
     targets = [row["met"] for row in rows if row["met"] is not None]
-    ratios = [row["ratio"] for row in rows if row["ratio"] is not None]
     return Finding(
         _PAGE,
         f"{sum(targets)} of {len(targets)} speed targets are met",
-        f"Measured on {results['date']}, each job beside its yardstick in one run. exactrisk took "
-        f"less time in {sum(ratio < 1 for ratio in ratios)} of {len(ratios)} comparisons; the page "
-        "shows the others too.",
+        f"Measured on {results['date']}, each job beside its yardstick in one run. The page has "
+        f"all {len(rows)} comparisons, whether exactrisk is the faster or the slower.",
     )

@@ -20,8 +20,8 @@ def write(site: Site, evidence: Data) -> Finding:
     return Finding(
         "papers.html",
         f"{total['agrees']} of {total.total()} published results are reproduced",
-        f"Each figure in the tables of {len(listed)} papers is recomputed and set beside the "
-        "printed one. Every difference is shown, with its kind.",
+        f"The recursions come from {len(listed)} papers. Their printed results are recomputed, and "
+        "every difference is shown with its kind. Misprinted formulas are run as printed.",
         [(paper["title"], name, paper["summary"]) for paper, name, _ in listed],
     )
 

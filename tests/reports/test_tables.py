@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from reports.tables import Table, csv_text, figure
+from reports.tables import Table, csv_text, figure, prose
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+A1", "-2+A1", "@SUM(A1)", "\t=A1", " =A1"])
@@ -31,6 +31,11 @@ def test_numbers_keep_their_sign_and_text_is_quoted():
 )
 def test_figures(value, text):
     assert figure(value) == text
+
+
+def test_prose_is_escaped_and_breaks_in_the_right_places():
+    expected = '&lt;b&gt; fft:<wbr>length=8 to <span class="whole">1e-9</span>'
+    assert prose("<b> fft:length=8 to 1e-9") == expected
 
 
 def test_a_long_table_folds_but_shows_what_differs():
