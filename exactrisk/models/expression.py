@@ -140,7 +140,7 @@ class _Parser:
         if (token := self.tokens[self.position][0]) == ")":
             self._fail("this bracket closes nothing")
         if token:
-            operand = token[0].isalnum() or token[0] in "(."
+            operand = token[-1].isalnum() or token == "("
             self._fail("an operator is missing; write 2*x, not 2x" if operand else _ALLOWED)
         return value
 

@@ -15,7 +15,7 @@ from exactrisk.stability.system import CONSTANT, Equation, System, scalar_terms
 from exactrisk.stability.trajectory import NO_FORCING, Scalar
 from exactrisk.stability.verdict import StabilityClass, Verdict
 
-MILLER_STEPS = 1 << 14
+MILLER_STEPS = 1 << 13
 """How far past the range a start is looked for."""
 
 
@@ -71,14 +71,15 @@ def miller_system(recurrence: Scalar, top: int) -> System:
 def miller_start(recurrence: Scalar, points: int, bits: int) -> tuple[int, list[arb]]:
     """A start so far out that a farther one changes nothing in `bits`, and the limit by x."""
     reach = max(points, len(recurrence.initial) + 1) + len(recurrence.weights)
-    extra, before = 8, None
+    extra, order = 8, len(recurrence.weights)
     with precision(bits + 96):
-        while extra <= 2 * MILLER_STEPS:
-            values = _scaled(recurrence, reach + extra)[:reach]
-            if before is not None and _agree(before, values, len(recurrence.weights), bits):
-                # The odd steps in `extra` keep a periodic solution from looking settled.
-                return reach + extra // 2, values
-            extra, before = 2 * extra + 1, values
+        while extra <= MILLER_STEPS:
+            limit = _scaled(recurrence, reach + 2 * extra)[:reach]
+            # Two neighbouring starts keep a periodic solution from looking settled.
+            nearer = (_scaled(recurrence, reach + extra + step)[:reach] for step in (0, 1))
+            if all(_agree(values, limit, order, bits) for values in nearer):
+                return reach + extra, limit
+            extra *= 4
     raise NotApplicableError(
         f"Miller's algorithm does not settle within {MILLER_STEPS:,} steps past the range, so no "
         "solution is minimal enough for it"
