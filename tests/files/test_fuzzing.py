@@ -161,7 +161,7 @@ def test_a_saved_table_is_read_rightly_or_refused(
         meant = {x: Decimal(text.replace(",", "")) for x, text in texts.items()}
         assert dict(zip(found.x, found.values, strict=True)) == meant
         return
-    assert "--decimal" in message
+    assert "--decimal" in message or "--delimiter space" in message
 
 
 @given(

@@ -33,7 +33,7 @@ _CURRENCY = re.compile(rf"^([+(-]?){_MONEY} ?| ?{_MONEY}(?=\)?$)")
 _HEXADECIMAL = re.compile(r"([+-]?)0x([0-9a-f]+)\.?([0-9a-f]*)p([+-]?[0-9]{1,6})")
 _RATIO = re.compile(r"[+-]?[0-9]+ ?/ ?0*+[1-9][0-9]*")
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}\b")
-_NUMBER_LIKE = re.compile(r"[+−(-]?[.,]?[0-9][^ ]*")
+_NUMBER_LIKE = re.compile(r"[+−(-]?[.,]?[0-9](?:[^ ]*|[0-9.,;|eE+\s-]*)")
 _TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009’", "--   '", "\u200b\u200e\u200f\ufeff") | {
     full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)
 }

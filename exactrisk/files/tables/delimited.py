@@ -24,7 +24,7 @@ _SAMPLE_WIDTH = 2000
 _LINE = re.compile(r".*\n?")
 _COMMENT = re.compile(r'[ \t]*(?:"?#(?!(?:N/A|NUM!|DIV/0!|VALUE!|REF!|NAME\?))|//|% )')
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
-_WORD = re.compile(r'"([^"]*)"|([^ \t\n]+)')
+_WORD = re.compile(r'"([^"]*+)"(?![^ \t\n])|([^ \t\n]+)')
 _QUOTED_LABEL = re.compile(r'"\w+"[,;\t ][^"]+$')
 _SINGLE = "\0"
 """The delimiter of a single column: `decode` lets no text with this character through."""
@@ -98,21 +98,30 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _detect(sample: list[tuple[int, str]], options: ReadOptions) -> str:
     # The last lines vote first, so that they win a tie against a title.
-    votes = Counter(filter(None, (_vote(line[:_SAMPLE_WIDTH]) for _, line in reversed(sample))))
+    votes = Counter(mark for _, line in reversed(sample) for mark in _fitting(line[:_SAMPLE_WIDTH]))
     delimiter = votes.most_common(1)[0][0] if votes else ","
+    if delimiter == "," and votes[","] == votes[" "] > 0:
+        for number, line in sample:
+            if {",", " "} <= set(_fitting(line[:_SAMPLE_WIDTH])):
+                comma, space = (options.spell("delimiter", mark) for mark in (",", "space"))
+                raise InputError(
+                    f"{line.strip()!r:.40} splits in two ways; give {comma} or {space}",
+                    f"line {number}",
+                )
     return _SINGLE if delimiter == "," and _commas_are_decimal(sample, options) else delimiter
 
 
-def _vote(line: str) -> str | None:
-    """The delimiter that puts most of the line's digits into cells that are numbers."""
-    best, most = None, 0
+def _fitting(line: str) -> list[str]:
+    """The delimiters that put most of the line's digits into cells that are numbers."""
+    digits = {}
     for delimiter in (*_CANDIDATES, _SINGLE):
         cells = _split(line, delimiter)
         if len(cells) > 1 or delimiter == _SINGLE:
-            digits = sum(len(re.findall("[0-9]", cell)) for cell in cells if is_number(cell))
-            if digits > most:
-                best, most = delimiter, digits
-    return best
+            # The comma of "1, 2" is no decimal mark.
+            numbers = [cell for cell in cells if is_number(cell) and cell.strip(",") == cell]
+            digits[delimiter] = len(re.findall("[0-9]", "".join(numbers)))
+    most = max(digits.values())
+    return [delimiter for delimiter, count in digits.items() if count == most > 0]
 
 
 def _commas_are_decimal(sample: list[tuple[int, str]], options: ReadOptions) -> bool:

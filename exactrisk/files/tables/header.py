@@ -47,12 +47,15 @@ def find_header(rows: Sequence[Row]) -> tuple[Row | None, int]:
     if len(rows) > 1 and rows[0].texts == ["", *map(str, range(len(rows[0].cells) - 1))]:
         # pandas calls its columns 0, 1, …, after a gap for the index.
         return rows[0], 1
-    above = [i for i in range(_first_sure_data(rows)) if rows[i].is_words and not rows[i].is_rule]
+    sure = _first_sure_data(rows)
+    above = [i for i in range(sure) if rows[i].is_words and not rows[i].is_rule]
     wide = len(rows[-1].cells) > 1 or len(rows[len(rows) // 2].cells) > 1
     best = max(above, key=lambda i: _likeness(rows[i], i, wide), default=-1)
     start = next((i for i in range(best + 1, len(rows)) if not rows[i].is_words), None)
     if start is None:
         raise InputError(f"holds no rows of numbers; it starts with {rows[0].shown}")
+    if best < 0 and sure < len(rows) and all(_is_title(row, rows[sure]) for row in rows[:sure]):
+        start = max(start, sure)
     if best >= 0 and len(rows[start].cells) == 1 == len(rows[best].cells):
         # In a single column a skipped cell would move every value to another x.
         start = next(i for i in range(best + 1, start + 1) if i == start or not rows[i].is_rule)
@@ -101,6 +104,12 @@ def _first_sure_data(rows: Sequence[Row]) -> int:
         if numbers[:1] == [True] or (len(row.cells) == width and sum(numbers) > 1):
             return i
     return len(rows)
+
+
+def _is_title(row: Row, data: Row) -> bool:
+    """Such as "Run 12 of 40" between spaces. One word among numbers may be a slip in the data."""
+    words = sum(cell != "" and not resembles_number(cell) for cell in row.cells)
+    return row.is_words or (words > 1 and len(row.cells) != len(data.cells))
 
 
 def _likeness(row: Row, position: int, wide: bool) -> tuple[bool, int, int]:

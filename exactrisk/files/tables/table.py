@@ -156,7 +156,9 @@ class Table:
         others = {_evidence(other)[0] for other in self.columns if other is not column} - {None}
         if len(others) == 1:
             return others.pop() or "."
-        if not others and "." in str(column.cells[doubtful]) and self.delimiter in (None, ",", " "):
+        # Where the comma is the decimal mark, it separates no cells; nor does Python use it.
+        point_is_usual = self.delimiter == "," or self.unit == "position"
+        if not others and point_is_usual and "." in str(column.cells[doubtful]):
             return "."
         raise self._doubt(column, doubtful)
 

@@ -23,6 +23,9 @@ SAME = {
     "semicolons, no header": "0;0,5\n1;0,375\n2;0,125\n",
     "quoted decimal commas": 'x,pmf\n0,"0,5"\n1,"0,375"\n2,"0,125"\n',
     "excel's hint": "sep=;\nx;pmf\n0;0,5\n1;0,375\n2;0,125\n",
+    "a space after each comma": CLEAN.replace(",", ", "),
+    "a space before each comma": "0 ,0.5\n1 ,0.375\n2 ,0.125\n",
+    "spaces around each semicolon": "0 ; 0,5\n1 ; 0,375\n2 ; 0,125\n",
     "tabs": CLEAN.replace(",", "\t"),
     "spaces": "  x    pmf\n  0  0.500\n  1  0.375\n  2  0.125\n",
     "spaces and decimal commas": "0 0,5\n1 0,375\n2 0,125\n",
@@ -34,6 +37,7 @@ SAME = {
     "date above": f"2024-01-31\n{CLEAN}",
     "notes above": f"Report,ACME\nstep,1\n{CLEAN}",
     "title, no header": "My results\n0,0.5\n1,0.375\n2,0.125\n",
+    "title with numbers, no header": "Run 12 of 40\n0 0.5\n1 0.375\n2 0.125\n",
     "units below the header": "x,pmf\nEUR,-\n0,0.5\n1,0.375\n2,0.125\n",
     "empty rows": "\n\nx,pmf\n,\n0,0.5\n\n1,0.375\n2,0.125\n,\n\n",
     "empty columns": ",x,,pmf,\n,0,,0.5,\n,1,,0.375,\n,2,,0.125,\n",
@@ -90,6 +94,9 @@ AMBIGUOUS = [
     ('x,sl\n0,"1,500"\n1,900\n', "--decimal", {"decimal": "."}, {0: 1500, 1: 900}),
     ("x;sl\n0;1.500\n1;900\n", "--decimal", {"decimal": ","}, {0: 1500, 1: 900}),
     ("x;sl\n0;1.500\n1;1\n", "--decimal", {"decimal": "."}, {0: F(3, 2), 1: 1}),
+    ("0 0\n1.000 1\n", "--decimal", {"decimal": ","}, {0: 0, 1000: 1}),
+    ("1.500\n900\n", "--decimal", {"decimal": ","}, {0: 1500, 1: 900}),
+    ("1 500,5\n2 500,5\n", "--delimiter space", {"delimiter": "space"}, {1: 500.5, 2: 500.5}),
     ("x,ours,theirs\n0,0.5,0.25\n", "--column", {"column": "Theirs"}, {0: F(1, 4)}),
     ("0 0.5 0.25\n1 0.5 0.75\n", "--column", {"column": 3, "x_column": 1}, {0: 0.25, 1: 0.75}),
     ("a,b,pmf\n7,0,0.5\n8,1,0.5\n", "--x-column", {"x_column": "b"}, {0: 0.5, 1: 0.5}),
@@ -121,6 +128,8 @@ REFUSED = [
     ("0.5\nhalf\n0.25\n", "line 2: 'half'"),
     ("0.5\n0.25\nO.25\n", "line 3: 'O.25'"),
     ("amount pmf\n10 500 0.5\n25 000 0.5\n", "line 2: .*3 cells"),
+    ("about 0 0.5\n1 0.25\n2 0.25\n", "line 2"),
+    ("0 0.5\n1,0.25\n2,0.25\n", "line 2"),
     (CLEAN + CLEAN, "line 5"),
     ("x;pmf\n0;0,5\n1;0.25\n", "line 3.*one mark throughout"),
     ("x,pmf\n0,0.5\n1,0.25\n1,0.25\n", "line 4: x = 1 is also on line 3"),
@@ -146,6 +155,8 @@ def test_faults_name_the_file_the_place_and_the_cause(read, text, message):
 def test_one_clear_cell_settles_the_marks_of_the_whole_table(read):
     assert read('x,pmf\n"1,000",0.5\n"2,000",0.5\n') == {1000: 0.5, 2000: 0.5}
     assert read('My run\n1,0.5\n"1,000",0.5\n') == {1: 0.5, 1000: 0.5}
+    assert read("0 0.00\n1 100,000.00\n") == {0: 0, 1: 100_000}
+    assert read('Run 12 of 40\nx,sl\n"4,000,000",2\n"1,000",7\n') == {1000: 7, 4_000_000: 2}
     assert read("x;pmf\n1.000;0,5\n2.000;0,5\n") == {1000: 0.5, 2000: 0.5}
     assert read("x;pmf\n1,000;0,5\n2,000;0,5\n") == {1: 0.5, 2: 0.5}
     assert read('x,sl\n0,"1,000,000"\n1,"1,000"\n') == {0: 10**6, 1: 1000}
