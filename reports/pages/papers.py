@@ -19,7 +19,7 @@ def write(site: Site, evidence: Data) -> Finding:
     total = _tally(evidence["papers"])
     return Finding(
         "papers.html",
-        f"{total['agrees']} of {total.total()} published results are reproduced",
+        f"{total['agrees']} of {total.total()} published figures are reproduced",
         f"The recursions come from {len(listed)} papers. Their printed results are recomputed, and "
         "every difference is shown with its kind. Misprinted formulas are run as printed.",
         [(paper["title"], name, paper["summary"]) for paper, name, _ in listed],
@@ -27,5 +27,7 @@ def write(site: Site, evidence: Data) -> Finding:
 
 
 def _tally(papers: list[Data]) -> Counter[str]:
-    rows = (row for paper in papers for table in paper["tables"] for row in table["rows"])
+    # The table of effort tests remarks, each of them twice; it holds no printed figure.
+    tables = (table for paper in papers for table in paper["tables"] if table["id"] != "effort")
+    rows = (row for table in tables for row in table["rows"])
     return Counter(row["status"] for row in rows if "status" in row and "printed" in row)

@@ -13,6 +13,10 @@ NAMES = [command.__name__ for command in COMMANDS]
 MANUAL = Path(__file__).parents[2] / "docs" / "commands.md"
 
 
+def section(title):
+    return MANUAL.read_text(encoding="utf-8").split(f"\n## {title}\n")[1].split("\n## ")[0]
+
+
 def flags_in(text):
     return set(re.findall(r"--[a-z][a-z0-9-]*", text)) - {"--help"}
 
@@ -152,8 +156,7 @@ def test_every_keyword_is_a_flag_with_the_same_default(command):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_manual_has_every_flag(run, name):
-    section = MANUAL.read_text(encoding="utf-8").split(f"\n## {name}\n")[1].split("\n## ")[0]
-    assert flags_in(run(name, "--help").out) - {"--format"} <= flags_in(section)
+    assert flags_in(run(name, "--help").out) - {"--format"} <= flags_in(section(name))
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -170,3 +173,33 @@ def test_the_examples_in_the_help_run(run, name):
         assert (status, err) == (0, "")
         written = [word for word in words if word.endswith((".png", ".html", ".csv"))]
         assert all(Path(word).stat().st_size for word in written)
+
+
+def keys_in(data):
+    if isinstance(data, list):
+        return {key for item in data for key in keys_in(item)}
+    if not isinstance(data, dict):
+        return set()
+    return set(data) | keys_in([value for key, value in data.items() if key != "model"])
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "validate example:gerber --method kornya",
+        "reference coins.toml",
+        "risk example:lognormal --level 0.5 --retention 1 --layer 1xs1 --bracket --digits 3",
+        "check coins.toml coins.csv --column pmf",
+        "classify example:recurrence --upto 20",
+        "sweep coins.toml --vary frequency.p=0.5 --method panjer --jobs 1",
+        "verify coins.csv",
+        "methods",
+        "examples",
+    ],
+    ids=NAMES,
+)
+def test_the_manual_has_every_json_key(run, coins, words):
+    run("reference", coins, "-o", "coins.csv")
+    keys = keys_in(json.loads(run(*words.split(), "--format", "json").out))
+    text = section(words.split()[0]) + section("The keys of an audit")
+    assert keys <= set(re.findall(r"`([\w.]+)`", text))

@@ -74,6 +74,7 @@ def test_what_a_log_scale_cannot_show_has_its_own_marker():
     assert places["negative"] == [1]
     assert places["zero (off scale)"] == [2]
     assert lines(errors)["should be 0"][:, 0].tolist() == [4]
+    assert lines(errors)["no error"][:, 0].tolist() == [3]
     assert lines(errors)["tolerance"][0, 1] == -9
     markers = [line.get_marker() for line in values.get_lines()]
     assert len(set(markers)) == len(markers)

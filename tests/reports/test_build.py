@@ -95,7 +95,7 @@ def site(evidence, tmp_path_factory):
         "1 of 1 runs in double precision fail, and 1 give a wrong VaR",
         "2 of 3 runs of other software are wrong, 1 of them with no warning",
         "Not run: absentlib",
-        "2 of 3 published results",
+        "2 of 3 published figures",
         "predicted well for 2 of 4 random models",
         "1 of 2 speed targets",
         "1 of 2 claims do not hold. No.",

@@ -83,8 +83,9 @@ def draw_errors(axes: Axes, audit: Audit, step: mpq, rtol: Decimal, subject: str
     broken = curves.marked(Mark.NOT_FINITE)
     _edge(axes, x, broken, 1, "NaN or inf", "x", PURPLE)
     _edge(axes, x, np.isposinf(error) & ~broken, 1, "should be 0", "^", ORANGE)
-    if not np.isfinite(error).any():
-        _edge(axes, x, np.isneginf(error), 0, "exactly 0 (off scale)", "o", GREEN)
+    # A true zero that is met is no news, unless there is nothing else to show.
+    exact = np.isneginf(error) & (np.isfinite(curves.log_truth) | ~np.isfinite(error).any())
+    _edge(axes, x, exact, 0, "no error", "o", GREEN)
     _shade_unjudged(axes, audit, x)
     canvas.legend(axes)
 
