@@ -54,9 +54,11 @@ def test_a_limit_below_half_a_step_is_still_bracketed():
 
 def test_the_ends_are_rounded_outwards():
     model = Compound(xr.Fixed(1), xr.Pareto(1, 1))
-    (bracket,) = risk(model, retention=2, layer="1xs1", bracket=True).cdf_brackets
-    assert (str(bracket.low), str(bracket.high)[:9]) == ("0.66666666", "0.7500000")
-    assert bracket.high >= Fraction(3, 4)
+    # The ends at 5 are 5/6 and 6/7, and at 6 they are 6/7 and 7/8.
+    first, second = risk(model, retention=[5, 6], bracket=True).cdf_brackets
+    assert (str(first.low), str(first.high)) == ("0.83333333", "0.85714286")
+    assert str(second.low) == "0.85714285"
+    assert second.high >= Fraction(7, 8)
 
 
 def test_a_lattice_model_has_nothing_to_bracket():
