@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -51,7 +52,10 @@ def _helpful(candidates: Iterator[Cure], lost: float, spare: float) -> list[Cure
     """Those that make float64 enough; failing that, the best one that saves something."""
     weighed = sorted(candidates, key=lambda cure: cure.digits_lost or 0.0)
     enough = [cure for cure in weighed if (cure.digits_lost or 0.0) <= min(spare, lost - 0.5)]
-    return enough or [cure for cure in weighed[:1] if (cure.digits_lost or 0) <= lost - _WORTHWHILE]
+    if enough or not weighed or (left := weighed[0].digits_lost or 0.0) > lost - _WORTHWHILE:
+        return enough
+    advice = f"{weighed[0].advice} That still loses up to {math.ceil(left)} digits."
+    return [replace(weighed[0], advice=advice)]
 
 
 def _directions(result: Classification, method: Method) -> Iterator[Cure]:

@@ -166,8 +166,7 @@ def _local_sizes(equation: Equation, solution: Sequences, steps: int) -> list[ar
     total = [abs(value) for value in forcing[:steps]] + [arb(0)] * (steps - len(forcing))
     lags = [0] * steps
     for term in equation.terms:
-        kernel = solution[term.kernel] if isinstance(term.kernel, str) else term.kernel
-        sizes = [abs(factor.mid()) for factor in (term.sizes or kernel)[:steps]]
+        sizes = [abs(factor.mid()) for factor in (term.sizes or term.factors(solution))[:steps]]
         sums = convolve(sizes, [abs(value) for value in solution[term.source]], steps)
         weights = weight_table(term.weight, start, steps)
         total = [m + abs(w) * s for m, w, s in zip(total, weights, sums, strict=True)]

@@ -113,9 +113,10 @@ def transform_verdict(components: Sequence[Component]) -> Verdict:
 
     Its other solutions, G·∫ E/G, are singular at the zeros of G.
     """
-    live = list(dict.fromkeys(part for part in components if part.last != 0))
+    live = [part for part in components if part.last != 0]
     if live and all(part.last is not None for part in live):
         return FINITE_SUPPORT
+    live = list(dict.fromkeys(live))
     zeros: list[tuple[Singularity, Lattice]] = [
         (zero, part.lattice) for part in live for zero in pgf_zeros(part.count)
     ]

@@ -53,8 +53,7 @@ def linearise(system: System, solution: Sequences, kernels_vary: bool = True) ->
             key = term.weight, len(equation.initial)
             if key not in tables:
                 tables[key] = weight_table(*key, system.steps)
-            kernel = solution[term.kernel] if isinstance(term.kernel, str) else term.kernel
-            middles = [factor.mid() for factor in kernel[: system.steps]]
+            middles = [factor.mid() for factor in term.factors(solution)[: system.steps]]
             links.append(Link(equation.name, term.source, middles, tables[key]))
             if kernels_vary and isinstance(term.kernel, str):
                 links.append(Link(equation.name, term.kernel, solution[term.source], tables[key]))

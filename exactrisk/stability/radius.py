@@ -49,11 +49,11 @@ UNIT = Radius.of(ONE)
 
 def least(radii: Iterable[Radius | None]) -> Radius | None:
     finite = [radius for radius in radii if radius is not None]
-    exact = [radius.exact for radius in finite if radius.exact is not None]
+    exact = {radius.exact: radius for radius in finite if radius.exact is not None}
     if len(finite) <= 1:
         return finite[0] if finite else None
-    if len(exact) == len(finite):
-        return Radius.of(smallest(exact)[0])
+    if all(radius.exact is not None for radius in finite):
+        return exact[smallest(exact)[0]]
     with precision(64):
         balls = [radius.enclose() for radius in finite]
         best = min(balls, key=lambda ball: ball.mid())

@@ -9,7 +9,7 @@ coupled scheme has one equation for each of its sequences.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from flint import arb
@@ -30,6 +30,10 @@ class Term:
     weight: RationalFunction = CONSTANT
     sizes: Sequence[arb] | None = None
     """What the kernel's own rounding errors are relative to, if not to the kernel."""
+
+    def factors(self, solution: Mapping[str, Sequence[arb]]) -> Sequence[arb]:
+        """The kernel, looked up in `solution` if it is a name."""
+        return solution[self.kernel] if isinstance(self.kernel, str) else self.kernel
 
 
 @dataclass(frozen=True)

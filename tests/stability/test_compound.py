@@ -30,6 +30,7 @@ def geometric_twice(r):
 
 
 DOMINANT = [
+    (er.Fixed(0), HALVES, "waldmann"),
     (er.Poisson(10), HALVES, "panjer"),
     (er.Poisson(40, p0="0.4"), HALVES, "panjer"),
     (er.NegativeBinomial("-1/2", a="1/2", p0=0), HALVES, "panjer"),
@@ -62,6 +63,7 @@ DOMINANT = [
     (mixed("1/3"), None, "hurlimann-1"),
 ]
 SUBORDINATE = [
+    (er.Sum([er.Poisson(1), er.Poisson(2)]), None, "hurlimann-1"),
     (er.Binomial(30, "0.01"), HALVES, "panjer"),
     (er.Fixed(5), [0, "1/3", "1/3", "1/3"], "panjer"),
     (er.Binomial(10, Fraction(3, 4) + TINY), er.GeometricSeverity("0.6"), "panjer"),

@@ -70,7 +70,7 @@ MAPS = (
     Map(
         "poisson-pareto",
         "Poisson-Pareto",
-        "It is always dominant, and yet loses digits on its way up to α + μ.",
+        "It is always dominant.",
         compound(pareto(2, 2)),
         "count-recursion",
         150,
@@ -83,7 +83,7 @@ MAPS = (
     Map(
         "compound-binomial",
         "Compound binomial(n, p) under Panjer's recursion",
-        "It is always subordinate, and yet sound while the range stays near the body.",
+        "It is always subordinate.",
         compound(binomial(50, "0.5"), _SEVERITY),
         "panjer",
         200,

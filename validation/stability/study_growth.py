@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
+import numpy as np
+
 import exactrisk
 from validation.stability.measure import Measurement, Table, measure
 
 FAR = 480
-FARTHER = 4 * FAR
+WIDE = 424
 GAIN = 1.5
 """Digits over one doubling of the range. An error that grows like x⁵ would gain that much."""
 FINITE_LOSS = 4.0
@@ -32,19 +36,61 @@ def growth(
         return grows, None
     if finite:
         return grows, _on_finite_support(model, method, last or 0, grows)
-    farther = measure(model, method, FARTHER // scale)
-    before, after = _gain(far), _gain(farther)
-    further = f"{after:.1f} digits from x = {FARTHER // scale // 2} to {FARTHER // scale}"
-    if grows:
-        if after <= GAIN:
-            return grows, f"A hump that passes: the error gains only {further}."
-        if after <= before + 1:
-            return grows, f"A power of x, not a geometric gain: {before:.1f}, and then {further}."
-    elif after > GAIN:
-        return grows, f"The growth comes late: the error gains {further}."
-    elif (expected := _gain_of_roots(model, method, farther)) is not None and expected <= 2 * GAIN:
-        return grows, f"Too slow to show: the leading root gains {expected:.1f}, the run {further}."
-    return grows, f"Unexplained: the error gains {further}."
+    return grows, _passing(model, method, far) if grows else _late(model, method, far)
+
+
+def _passing(model: Table, method: str, far: Measurement) -> str:
+    """Why a dominant solution's error grows on the long range."""
+    upto = 4 * (len(far.lost) - 1)
+    if method in SHORT_RANGE and (wide := _gain(measure(model, method, upto // 4, WIDE))) <= GAIN:
+        return f"Errors multiply one another: with {WIDE} bits the run gains {wide:.1f} digits."
+    gain = _gain(measure(model, method, upto))
+    further = f"{gain:.1f} digits from x = {upto // 2} to {upto}"
+    if gain <= GAIN:
+        return f"A hump that passes: the error gains only {further}."
+    if model.get("frequency", {}).get("family") == "poisson_truncated_normal" and (
+        end := _end_of_hump(model)
+    ):
+        return f"A long hump: the pgf's exponent peaks off the positive axis up to x ≈ {end:.0e}."
+    return f"Unexplained: the error gains {further}."
+
+
+def _late(model: Table, method: str, far: Measurement) -> str:
+    """Why a subordinate solution's error does not."""
+    upto = len(far.lost) - 1
+    if (gain := _gain(measure(model, method, upto, 54))) > GAIN:
+        return f"Chance in the roundings: with 54 bits the error gains {gain:.1f} digits."
+    # Algorithm 2 is out of reach on these ranges, and has the class of Algorithm 1.
+    method = "hurlimann-1" if method == "hurlimann-2" else method
+    for end in (4 * upto, 16 * upto):
+        farther = measure(model, method, end)
+        further = f"{_gain(farther):.1f} digits from x = {end // 2} to {end}"
+        if _gain(farther) > GAIN:
+            return f"The growth comes late: {method} gains {further}."
+        expected = _gain_of_roots(model, method, farther)
+        if expected is not None and expected <= 2 * GAIN:
+            return f"Too slow to show: the leading root gains {expected:.1f}, the run {further}."
+    settled = farther.run.quantity == "cdf" and len(set(farther.run.values[-100:])) == 1
+    if settled and (gain := _gain(measure(model, "waldmann-corollary", 4 * end))) > GAIN:
+        return (
+            "The floats settle on a fixed point, where nothing is rounded. Corollary 1, which has "
+            f"the same solutions, gains {gain:.1f} digits from x = {2 * end} to {4 * end}."
+        )
+    return f"Unexplained: the error gains {further}."
+
+
+def _end_of_hump(model: Table) -> float | None:
+    """For a Poisson-truncated-normal count, solutions are as large as exp(Re Q) on a circle, with
+    Q = (μ − σ²)·F + σ²·F²/2. The wanted one has the value on the positive axis, and the circle of
+    radius r speaks for x = r·Q′(r).
+    """
+    mu, variance = float(model["frequency"]["mu"]), float(model["frequency"]["sigma"]) ** 2
+    masses = {int(j): float(Fraction(f)) for j, f in model["severity"]["pmf"].items()}
+    f = np.polynomial.Polynomial([masses.get(j, 0.0) for j in range(max(masses) + 1)])
+    q = f * (mu - variance) + f * f * (variance / 2)
+    radii, turns = np.geomspace(1, 30, 200), np.exp(2j * np.pi * np.arange(4096) / 4096)
+    beaten = [r for r in radii if np.argmax(q(r * turns).real)]
+    return float(beaten[-1] * q.deriv()(beaten[-1])) if beaten and beaten[-1] < 20 else None
 
 
 def _gain(seen: Measurement) -> float:

@@ -27,6 +27,7 @@ from exactrisk.recursions.systems.kernels import (
 from exactrisk.recursions.systems.scheme import Scheme
 from exactrisk.stability.compound import is_non_negative, power_verdict, sundt_verdict
 from exactrisk.stability.growth import GROWTH_ORDER
+from exactrisk.stability.scalar import NO_RECURSION
 from exactrisk.stability.system import OVER_X, Equation, System, Term
 from exactrisk.stability.verdict import Verdict
 
@@ -44,6 +45,8 @@ def forward_scheme(model: Distribution, law: Law, points: int, **_: object) -> S
 
 
 def law_verdict(law: Law, sums: int = 0) -> Verdict:
+    if not any(law.a + law.b):
+        return NO_RECURSION
     if law.lead:
         return sundt_verdict(law.part.count, law.part.lattice, sums)
     return power_verdict(law.part.count.last or 0, law.part.lattice)
@@ -87,7 +90,7 @@ def law_weights(law: Law) -> list[RationalFunction]:
         return []
     f = exact_masses(lattice).right_shift(law.shift)
     level = _denominator(law, f)
-    slope = sum(to_fmpq(b / j) * f**j for j, b in enumerate(law.b, 1))
+    slope = fmpq_poly([0, *(to_fmpq(b / j) for j, b in enumerate(law.b, 1))])(f)
     lags = range(1, max(level.degree(), slope.degree()) + 1)
     tops = ([from_fmpq(y * slope[y]), from_fmpq(-level[y])] for y in lags)
     return [RationalFunction.of(top, [0, from_fmpq(level[0])]) for top in tops]

@@ -2,10 +2,15 @@
 
 Algorithm 2 splits the same exponential by the total of the counts. It is given the system of
 Algorithm 1, which it equals when all the multiples are equal.
+
+The logarithm c of a rounded law is far from that of the true law. The exponential undoes that
+exactly, but the roundings on the way are relative to the large c. So the system is stated for laws
+with the errors of float64, and what it predicts is for that format.
 """
 
 from __future__ import annotations
 
+import random
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -22,7 +27,15 @@ from exactrisk.recursions.systems.scheme import Scheme
 from exactrisk.stability.amplification import require_values
 from exactrisk.stability.compound import is_non_negative, transform_verdict
 from exactrisk.stability.passes import solve
+from exactrisk.stability.radius import component_radius
 from exactrisk.stability.system import OVER_X, Equation, System, Term, X, lag
+from exactrisk.stability.verdict import Basis, StabilityClass, Verdict, subordinate
+
+_FLOAT64_ERROR = 2.0**-53
+_SECOND_ORDER = (
+    "Here errors also multiply one another, which the class does not see. The digits lost are "
+    "those of float64: a narrower format may lose more, and a wider one fewer."
+)
 
 
 def three_stage_scheme(model: Distribution, subject: object, points: int, **_: object) -> Scheme:
@@ -33,9 +46,10 @@ def combination_scheme(
     model: Distribution, terms: Sequence[Component], points: int, **_: object
 ) -> Scheme:
     return Scheme(
-        partial(transform_verdict, terms),
+        partial(_verdict, terms),
         [partial(_system, tuple(terms), points)],
         partial(distribution_radius, model),
+        note=_SECOND_ORDER,
     )
 
 
@@ -49,16 +63,31 @@ def split_scheme(
         "Algorithm 2 is analysed as Algorithm 1, whose sums it splits by the total of the counts. "
         "With unequal multiples its own rounding errors may spread otherwise."
     )
-    return replace(scheme, note=note)
+    return replace(scheme, note=f"{_SECOND_ORDER} {note}")
+
+
+def _verdict(terms: Sequence[Component]) -> Verdict:
+    verdict = transform_verdict(terms)
+    live = [term for term in terms if term.last != 0]
+    if verdict.stability_class is not StabilityClass.DOMINANT or not live:
+        return verdict
+    if any(component_radius(term) is not None for term in live):
+        return verdict
+    return subordinate(
+        Basis.ASYMPTOTIC,
+        "Each part's logarithm c falls faster than the other solution of its own recursion, and "
+        "with a tail index of 0 its errors reach the result at any precision.",
+    )
 
 
 def _system(terms: tuple[Component, ...], points: int) -> System:
     """With m = −f/f(0) above 0, (A.8) reads d(s) = −s·m(s) + Σ m(j)·d(s − j)."""
     require_values(3 * points * len(terms))
-    zero, laws, slopes = [arb(0)], [], []
+    zero, laws, slopes, draw = [arb(0)], [], [], random.Random(0)
     for i, term in enumerate(terms):
         f = _part_law(term, points)
-        m = [*zero, *(-mass / f[0] for mass in f[1:]), *zero * (points - len(f))]
+        rounded = [mass * (1 + arb(draw.uniform(-1, 1)) * _FLOAT64_ERROR) for mass in f[1:]]
+        m = [*zero, *(-mass / f[0] for mass in rounded), *zero * (points - len(f))]
         laws.append(Equation(f"m{i}", m))
         own = [Term(f"m{i}", lag(0, arb(-1)), X), Term(f"d{i}", f"m{i}")]
         slopes.append(Equation(f"d{i}", zero, own))

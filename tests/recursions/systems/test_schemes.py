@@ -75,6 +75,15 @@ def test_system_solves_to_the_reference_and_predicts_the_run(model, spec):
     assert -0.5 <= gap <= 3
 
 
+@pytest.mark.parametrize("mean", [1, 10, 20])
+def test_errors_that_multiply_are_predicted_for_float64(mean):
+    model = er.Compound(er.Sum([er.Poisson(mean), er.Poisson(2)]))
+    run = er.validate(model, method="hurlimann-1", upto=70).results[0]
+    lost = float(run.max_rel_error.log10()) + 53 * math.log10(2)
+    assert lost > 5, "to first order, under 3 digits are lost"
+    assert -1 <= predicted_loss(model, "hurlimann-1", 71).digits_lost - lost <= 5
+
+
 @pytest.mark.parametrize("name", ["de-pril-approx", "kornya", "hipp"])
 def test_approximation_has_its_own_run_as_solution(name):
     with precision(200):
