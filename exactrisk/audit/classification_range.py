@@ -21,7 +21,7 @@ from exactrisk.references.truth import truth
 from exactrisk.stability.amplification import loss_of, require_values
 from exactrisk.stability.loss import Loss
 
-CONFIRM_SECONDS = 120
+CONFIRM_SECONDS = 20
 """The nominal time past which the confirming run is left out."""
 UNAVAILABLE = (LimitError, NotApplicableError, UnprovenError)
 """What leaves a part of a classification out, without failing the rest."""

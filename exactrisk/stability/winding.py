@@ -36,7 +36,10 @@ def takes_value(lattice: Lattice, value: Algebraic, radius: Radius) -> bool:
         if own is None or own is UNIT or circle < own.enclose():
             if (count := _zeros(lattice, value, circle, _TERMS)) is not None:
                 return count > shift
-            raise UnprovenError("another solution grows too nearly as fast as the wanted one")
+            raise UnprovenError(
+                "the faster solutions could not be counted: one is too near a tie with the wanted "
+                "one, or the severity reaches too far"
+            )
         if (known := _by_shape(lattice, value, circle, shift)) is not None:
             return known
         # Up to shape 2, the continuous law's transform takes no negative value.

@@ -63,6 +63,7 @@ DOMINANT = [
     (mixed("1/3"), None, "hurlimann-1"),
 ]
 SUBORDINATE = [
+    (er.Sum([er.Poisson(1, p0="0.5"), er.Binomial(2, "0.5")]), None, "hurlimann-1"),
     (er.Sum([er.Poisson(1), er.Poisson(2)]), None, "hurlimann-1"),
     (er.Binomial(30, "0.01"), HALVES, "panjer"),
     (er.Fixed(5), [0, "1/3", "1/3", "1/3"], "panjer"),

@@ -29,7 +29,7 @@ from exactrisk.stability.compound import is_non_negative, transform_verdict
 from exactrisk.stability.passes import solve
 from exactrisk.stability.radius import component_radius
 from exactrisk.stability.system import OVER_X, Equation, System, Term, X, lag
-from exactrisk.stability.verdict import Basis, StabilityClass, Verdict, subordinate
+from exactrisk.stability.verdict import Basis, Verdict, subordinate
 
 _FLOAT64_ERROR = 2.0**-53
 _SECOND_ORDER = (
@@ -67,16 +67,13 @@ def split_scheme(
 
 
 def _verdict(terms: Sequence[Component]) -> Verdict:
-    verdict = transform_verdict(terms)
-    live = [term for term in terms if term.last != 0]
-    if verdict.stability_class is not StabilityClass.DOMINANT or not live:
-        return verdict
-    if any(component_radius(term) is not None for term in live):
-        return verdict
+    endless = any(term.last is None for term in terms)
+    if not endless or any(component_radius(term) is not None for term in terms):
+        return transform_verdict(terms)
     return subordinate(
         Basis.ASYMPTOTIC,
-        "Each part's logarithm c falls faster than the other solution of its own recursion, and "
-        "with a tail index of 0 its errors reach the result at any precision.",
+        "The tail index is 0, but a part's pgf has a zero, or gets one from any rounding. Its "
+        "logarithm c then brings in a geometric solution, at any precision.",
     )
 
 
