@@ -126,7 +126,7 @@ def sharpened(compute: Callable[[], list[arb]]) -> list[arb]:
     The balls hold the truth either way.
     """
     wanted = working_bits()
-    guard, best = 32, 0
+    guard, best = 32, -wanted
     while True:
         with precision(wanted + guard):
             balls = compute()

@@ -51,7 +51,8 @@ class Pmf(Severity):
         self, pmf: Iterable[Number] | Mapping[Any, Number], mass: str | None = None
     ) -> None:
         if mass is not None and mass not in _MASS_RULES:
-            raise InputError(f"unknown rule {mass!r}; {suggestion(str(mass), _MASS_RULES)}", "mass")
+            advice = suggestion(str(mass)[:40], _MASS_RULES)
+            raise InputError(f"unknown rule {mass!r:.40}; {advice}", "mass")
         table = amount_table(pmf, "pmf") if hasattr(pmf, "items") else number_list(pmf, "pmf")
         total = probability_total(table, "pmf")
         if abs(total - 1) > MASS_TOLERANCE and mass is None:

@@ -51,13 +51,13 @@ class Chernoff:
 
     def _pgf(self, z: arb) -> arb:
         """An upper bound on G(z): a pgf rises, so it is taken at the upper end of each ball."""
-        claims = {key: bound(z) for key, bound in self._claims.items()}
+        claims = {key: bound(z).upper() for key, bound in self._claims.items()}
         total = arb(1)
         for part in self._components:
             claim, radius = claims[id(part.lattice)], part.count.radius
             if not claim.is_finite() or not (radius is None or claim < to_ball(radius)):
                 return arb.pos_inf()
-            total *= part.count.pgf(BALLS, claim.upper())
+            total *= part.count.pgf(BALLS, claim)
         return total
 
     def _minimise(self, objective: Callable[[float, float], float]) -> tuple[float, float]:

@@ -44,8 +44,8 @@ def _compound(
     count, lattice = component.count, component.lattice
     if lattice.total > 1 and count.radius is not None and lattice.total >= count.radius:
         raise NotApplicableError(
-            f"the severity sums to {brief(lattice.total)}, and with this count the total mass is "
-            'then not finite; set mass = "normalize"'
+            f"the severity sums to {brief(lattice.total)}, and with this count the total mass "
+            'cannot then be shown to be finite; set mass = "normalize"'
         )
     total = k.number(lattice.total)
     if order == 0 or component.last == 0:

@@ -56,23 +56,27 @@ def settle(model: Model, points: int, columns: Sequence[str], goal: Goal[Any]) -
     with precision(bits):
         for name, balls in stream(model, points, columns).items():
             table[name], pending[name] = goal.column(balls)
-    attempt = 0
+    tried_exactly, open_before = False, None
     while pending := _still_open(pending, table):
-        attempt += 1
-        if attempt == 2:
+        # Later points do not affect earlier ones, so a retry stops at the last open one.
+        reach = 1 + max(places[-1] for places in pending.values())
+        costly = 2 * bits > ceiling or 2 * bits * reach > limits.PRODUCT_BITS
+        # Even the longest table gets one retry: some ball of it may straddle a boundary by chance.
+        exhausted = costly and open_before is not None
+        # Rationals are dear, so they wait until more precision has stopped deciding values.
+        if not tried_exactly and (exhausted or pending == open_before):
+            tried_exactly = True
             if not _settle_exactly(model, pending, table, goal):
                 ceiling = 2 * bits + _BITS_WITHOUT_EXACT_FORM
             continue
-        # Later points do not affect earlier ones, so a retry stops at the last open one.
-        reach = 1 + max(places[-1] for places in pending.values())
-        bits *= 2
-        if attempt > 2 and (bits > ceiling or bits * reach > limits.PRODUCT_BITS):
+        if exhausted:
             name, places = next(iter(pending.items()))
             raise UnprovenError(
                 f"{name} at x = {exact_text(places[0] * model.step)} is still undecided at "
-                f"{bits // 2:,} bits: it is zero or on a rounding boundary, or very near, and has "
+                f"{bits:,} bits: it is zero or on a rounding boundary, or very near, and has "
                 "no exact form within the limits; try other --digits or a lower --upto"
             )
+        bits, open_before = 2 * bits, pending
         with precision(bits):
             for name, balls in stream(model, reach, tuple(pending)).items():
                 wanted = set(pending[name])

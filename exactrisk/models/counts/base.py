@@ -67,7 +67,8 @@ class Count(Description, ABC):
         return None
 
     def _total(self, k: Field) -> Scalar:
-        return k.number(1)
+        """The plain law's mass. A table, and whatever is built on one, may miss 1 by a little."""
+        return self._taylor(k, k.number(1), 1)[0]
 
     def _sundt_class(self) -> SundtClass | None:
         return None
@@ -109,6 +110,9 @@ class Count(Description, ABC):
 
     def taylor(self, k: Field, z: Scalar, n: int) -> list[Scalar]:
         """P⁽ʲ⁾(z)/j! for j < n: probabilities at z = 0, binomial moments at z = 1."""
+        if self.p0 == 1:
+            # The plain law plays no part, and its moments may be infinite.
+            return [k.number(int(j == 0)) for j in range(n)]
         plain = self._taylor(k, z, n)
         if self.p0 is None:
             return plain
@@ -125,6 +129,8 @@ class Count(Description, ABC):
 
     def compose(self, routes: Routes, f: Series) -> Series:
         """The series P(F) of the compound law."""
+        if self.p0 == 1:
+            return routes.rescale(f, routes.field.number(1), routes.field.number(0))
         g = self._compose(routes, f)
         if self.p0 is None:
             return g

@@ -71,16 +71,22 @@ class Sum(Count, family="sum"):
         self._modify(p0)
 
     @property
+    def _claiming(self) -> list[Count]:
+        """A part with all its mass at 0 is a constant factor, whatever its family."""
+        return [part for part in self.parts if part.last != 0]
+
+    @property
     def radius(self) -> mpq | None:
-        return min((part.radius for part in self.parts if part.radius is not None), default=None)
+        radii = (part.radius for part in self._claiming)
+        return min((radius for radius in radii if radius is not None), default=None)
 
     @property
     def finite_moments(self) -> int:
-        return min(part.finite_moments for part in self.parts)
+        return min((part.finite_moments for part in self._claiming), default=3)
 
     @property
     def signs_proven(self) -> bool:
-        return all(part.signs_proven for part in self.parts)
+        return all(part.signs_proven for part in self._claiming)
 
     def summands(self) -> tuple[Count, ...]:
         if self.p0 is not None:
@@ -90,9 +96,6 @@ class Sum(Count, family="sum"):
     def _last(self) -> int | None:
         ends = [part.last for part in self.parts]
         return None if None in ends else sum(end or 0 for end in ends)
-
-    def _total(self, k: Field) -> Scalar:
-        return self._taylor(k, k.number(1), 1)[0]
 
     def _taylor(self, k: Field, z: Scalar, n: int) -> list[Scalar]:
         factors = (part.taylor(k, z, n) for part in self.parts)
@@ -173,6 +176,10 @@ class PolyaAeppli(Count, family="polya_aeppli"):
         if inner is None:
             return 1 / self.q if self.q else None
         return inner / (1 - self.q + self.q * inner)
+
+    @property
+    def signs_proven(self) -> bool:
+        return self.count.signs_proven
 
     def _last(self) -> int | None:
         return self.count.last if self.q == 0 or self.count.last == 0 else None

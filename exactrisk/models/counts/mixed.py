@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from flint import arb
+from flint import arb, arb_series
 from gmpy2 import mpq
 
-from exactrisk.arithmetic.balls import to_ball
+from exactrisk.arithmetic.balls import precision, to_ball, working_bits
 from exactrisk.arithmetic.exact import ONE, ZERO, Number, in_range, to_rational
 from exactrisk.arithmetic.fields import Field, Scalar
 from exactrisk.errors import NoExactFormError
+from exactrisk.models.continuous.special import erfc
 from exactrisk.models.counts.base import Count, CountRecurrence, SundtClass, ratio_terms
 from exactrisk.models.counts.panjer import NegativeBinomial, Poisson, check_size
 from exactrisk.models.counts.shifting import shift_series
 from exactrisk.models.routes import Routes, Series
+
+_LAMBERT_TERMS = 64
+"""Series arithmetic subtracts, so it serves for a few terms only."""
 
 
 class PoissonInverseGaussian(Count, family="poisson_inverse_gaussian"):
@@ -183,11 +187,21 @@ class GeneralizedPoisson(Count, family="generalized_poisson"):
                 "a generalized Poisson count has an exact form only when the severity has "
                 "no mass at 0 and sums to 1"
             )
+        if n <= _LAMBERT_TERMS:
+            return k.sharpened(lambda: self._by_lambert(z, n))
         # P = exp(θ(t − 1)) with t = z·e^(λ(t−1)). Inside the radius t ≤ 1/λ, and also
         # t ≤ 2·e^(λ(t−1)) ≤ 2e there; Cauchy's estimate does the rest.
         bound = to_ball(theta * (min(1 / slope, mpq(6)) - 1)).exp()
         rho = to_ball(self._envelope_radius())
         return shift_series(lambda size: self._probabilities(k, size), bound, rho, z, n)
+
+    def _by_lambert(self, z: arb, n: int) -> list[arb]:
+        """t = z·e^(λ(t−1)) is solved by −λt = W(−λz·e^(−λ)), on the branch with W(0) = 0."""
+        slope = to_ball(self.lambda_)
+        with precision(working_bits(), terms=n):
+            t = (arb_series([z, 1]) * (-slope * (-slope).exp())).lambertw() / -slope
+            pgf = ((t - 1) * to_ball(self.theta)).exp()
+        return [pgf[j] for j in range(n)]
 
     def _probabilities(self, k: Field, n: int) -> list[Scalar]:
         weights = ratio_terms(k.number(self.theta), [k.number(mpq(1, j)) for j in range(1, n)])
@@ -217,7 +231,7 @@ def _expint(order: arb, x: arb) -> arb:
 
 
 def _normal_cdf(x: arb) -> arb:
-    return (-x / arb(2).sqrt()).erfc() / 2
+    return erfc(-x / arb(2).sqrt()) / 2
 
 
 def _normal_pdf(x: arb) -> arb:

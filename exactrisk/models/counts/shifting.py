@@ -38,16 +38,16 @@ def shift_series(
     probabilities: Callable[[int], list[arb]], bound: arb, rho: arb, z: arb, n: int
 ) -> list[arb]:
     """The same for an infinite law with |pₘ| ≤ bound/ρᵐ, where 0 ≤ z < ρ."""
-    size = 2 * n + 64
+    size, slack = 2 * n + 64, arb(2) ** -working_bits()
     while True:
         limits.require(size, 20 * limits.COMPOSITION_POINTS, "the number of count probabilities")
         # From m = size on, one term's bound is at most `decay` times the one before, for all j < n.
         decay = z / rho * (size + 1) / (size + 2 - n)
-        if decay < 1:
+        first = bound * (z / rho) ** size / (1 - decay)
+        # No term is computed before the rest is small, so a hopeless sum is refused at once.
+        if decay < 1 and first < slack:
             heads = shift_polynomial(BALLS, probabilities(size), z, n)
-            first = bound * (z / rho) ** size / (1 - decay)
             tails = ratio_terms(first, [(size - j) / (z * (j + 1)) for j in range(n - 1)])
-            slack = arb(2) ** -working_bits()
             pairs = list(zip(heads, tails, strict=True))
             if all(tail < abs(head.mid()) * slack + head.rad() for head, tail in pairs):
                 return [head + arb(0, tail.abs_upper()) for head, tail in pairs]
