@@ -101,3 +101,11 @@ def test_an_unknown_mass_rule_is_quoted_briefly():
     with pytest.raises(InputError, match="unknown rule") as caught:
         Pmf([1], "x" * 10_000)
     assert len(str(caught.value)) < 200
+
+
+def test_a_thinned_sundt_law_with_a_double_root_far_out():
+    # Poisson(2) clusters; thinning leaves Poisson(36/19) clusters, geometric with q = 9/19.
+    table = exactrisk.reference(Compound(Sundt([1, "-1/4"], [0, "1/2"]), ["0.1", "0.9"]), upto=300)
+    mean, q = mpmath.mpf(36) / 19, mpmath.mpf(9) / 19
+    x = mean * (1 - q) / q
+    assert_rounded(table.pmf[300], mpmath.exp(-mean) * q**300 * x * mpmath.hyp1f1(-299, 2, -x))

@@ -70,12 +70,17 @@ class PgfEquation:
         return min(moduli, default=None)
 
     def solve(self, k: Field, z: Scalar, n: int) -> list[Scalar]:
+        """P⁽ʲ⁾(z)/j! for j < n. P(z) can be a dear integral, so it is spared the guard bits."""
+        (value,) = k.sharpened(lambda: [self.value(k, z)])
+        return [value * ratio for ratio in k.sharpened(lambda: self._ratios(k, z, n))]
+
+    def _ratios(self, k: Field, z: Scalar, n: int) -> list[Scalar]:
         """Compare coefficients in D(z + u)·P′ = N(z + u)·P."""
         top, bottom = (
             shift_polynomial(k, [k.number(c) for c in from_fmpq_poly(p)], z, len(self.law.a) + 1)
             for p in self._sides()
         )
-        terms = [self.value(k, z)]
+        terms = [k.number(1)]
         for m in range(1, n):
             total = k.number(0)
             for j in range(1, min(m, len(self.law.a)) + 1):

@@ -119,9 +119,10 @@ class _SundtLaw(Count):
     def _taylor(self, k: Field, z: Scalar, n: int) -> list[Scalar]:
         if self._finite is not None:
             return shift_polynomial(k, [k.number(p) for p in self._finite], z, n)
-        terms = k.sharpened(
-            lambda: self._with_head(k, z, n) if self._head else self._equation.solve(k, z, n)
-        )
+        if self._head:
+            terms = k.sharpened(lambda: self._with_head(k, z, n))
+        else:
+            terms = self._equation.solve(k, z, n)
         if not k.is_exact:
             self._require_non_negative(terms)
         return terms
