@@ -7,6 +7,7 @@ where `...` stands for any lines. A block after `<!-- file: NAME -->` is written
 
 import re
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 
@@ -21,18 +22,19 @@ BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n+)?^```(\w*)\n(.*?)^```$", re.M | 
 
 def matches(shown, printed):
     pattern = "".join(
-        r"(?:.*\n)*?" if line.strip() == "..." else re.escape(line.rstrip()) + r"\n" for line in shown
+        r"(?:.*\n)*?" if line.strip() == "..." else re.escape(line.rstrip()) + r"\n"
+        for line in shown
     )
     return re.fullmatch(pattern, "".join(f"{line.rstrip()}\n" for line in printed.splitlines()))
 
 
-def run_command(line, capsys, pytester):
+def run_command(line, capsys):
     program, *arguments = shlex.split(line, comments=True)
     if program == "cat":
         return 0, Path(*arguments).read_text("utf-8")
     if program == "pytest":
-        result = pytester.runpytest_subprocess(*arguments)
-        return int(result.ret), result.stdout.str()
+        run = subprocess.run([sys.executable, "-m", "pytest", *arguments], capture_output=True)
+        return run.returncode, run.stdout.decode()
     assert program == "exactrisk", f"put other commands in a sh block: {line}"
     capsys.readouterr()
     status = main(arguments)
@@ -41,11 +43,11 @@ def run_command(line, capsys, pytester):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run_and_the_links_lead_somewhere(page, pytester, capsys, monkeypatch):
+def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path, capsys, monkeypatch):
     text, names = page.read_text("utf-8"), {"__name__": "manual"}
     for target in re.findall(r"\]\((?!https?:)([^)#\s]+\.(?:md|png|json))", text):
         assert (page.parent / target).exists(), target
-    monkeypatch.setattr(sys, "path", [str(pytester.path), *sys.path])
+    monkeypatch.chdir(tmp_path)
     for name, language, body in BLOCK.findall(text):
         if name:
             Path(name).write_text(body, "utf-8")
@@ -54,7 +56,7 @@ def test_the_examples_run_and_the_links_lead_somewhere(page, pytester, capsys, m
         elif language == "console":
             for command in re.split(r"^\$ ", body.replace("\\\n", " "), flags=re.M)[1:]:
                 line, *shown = command.rstrip().split("\n")
-                status, printed = run_command(line, capsys, pytester)
+                status, printed = run_command(line, capsys)
                 if shown:
                     assert matches(shown, printed), f"$ {line}\n{printed}"
                 else:
