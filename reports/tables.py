@@ -20,6 +20,7 @@ OPEN_ROWS = 24
 PAGE_ROWS = 400
 """Past this, the rest is only in the CSV."""
 _PROSE = 32
+_PHONE_COLUMNS = 40
 _NUMBER = re.compile(r"[+-]?((\d[\d,]*\.?\d*|\.\d+)(e[+-]?\d+)?%?|inf|nan)", re.IGNORECASE)
 _TONES = {
     "good": ("agrees", "pass", "sound", "met", "holds"),
@@ -46,6 +47,13 @@ class Table:
     @property
     def folded(self) -> bool:
         return len(self.rows) > OPEN_ROWS
+
+    @property
+    def wide(self) -> bool:
+        """Whether a phone should show each row as labelled values."""
+        columns = zip(self.header, *self.body(), strict=True)
+        words = (" ".join(cell.text for cell in column).split() for column in columns)
+        return sum(max(map(len, column)) + 2 for column in words) > _PHONE_COLUMNS
 
     @property
     def extent(self) -> str:

@@ -97,7 +97,10 @@ def _scatter(study: Sequence[Data]) -> Figure:
 def _histogram(gaps: Sequence[float]) -> Figure:
     figure, axes = _panel("predicted less measured, in digits", "models")
     axes.axvspan(-_BELOW, _ABOVE, color="#e4e8ed", label="the aim")
-    axes.hist(gaps, bins=40, color="#0072b2")
+    # On a plain scale a single miss would be too low to see.
+    axes.hist(gaps, bins=40, color="#0072b2", log=True)
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.minorticks_off()
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False)
     return figure
 

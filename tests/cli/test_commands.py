@@ -58,6 +58,13 @@ def test_the_main_job_fits_one_screen(run):
     assert re.search(r"^Why: .*subordinate.*^Fix: ", out, re.MULTILINE | re.DOTALL)
 
 
+def test_several_formats_fit_80_columns(run):
+    flags = "--upto 450 --method waldmann-cumulative --arith float64 --arith x87"
+    out = run("validate", "example:binomial", *flags.split()).out
+    assert out.count("\nwaldmann-cumulative  ") == 2
+    assert max(map(len, out.splitlines())) <= 80
+
+
 def test_details_give_every_run_in_full(run, coins):
     out = run("validate", coins, "--method", "panjer", "--method", "fft", "--details").out
     assert out.count("median relative error") == out.count("negative values") == 2

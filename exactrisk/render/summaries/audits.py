@@ -64,7 +64,9 @@ def overview(runs: Sequence[Run]) -> Table:
         ]
         for run in runs
     ]
-    header = ("method", "format", "result", "error", "digits", "bad from", "money", "class")
+    # The shorter title makes room for the formats within 80 columns.
+    result = "test" if several else "result"
+    header = ("method", "format", result, "error", "digits", "bad from", "money", "class")
     return Table(header, rows, ("error", "digits", "bad from")).without_empty_columns()
 
 
