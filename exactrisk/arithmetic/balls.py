@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import gmpy2
-from flint import arb, ctx, fmpq, fmpq_poly, fmpz
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz
 from gmpy2 import mpfr, mpq, mpz
 
 from exactrisk import limits
@@ -36,17 +36,15 @@ def precision(bits: int, terms: int | None = None) -> Iterator[None]:
 
 
 @contextmanager
-def all_cores(wanted: bool) -> Iterator[None]:
-    """Let FLINT spread long integer products over a few threads. Its results are exact anyway."""
+def all_cores() -> Iterator[None]:
+    """Let FLINT spread a long integer product over a few threads. The result is exact anyway."""
     with _lock:
         saved = ctx.threads
-        if wanted:
-            ctx.threads = max(saved, min(4, os.cpu_count() or 1))
+        ctx.threads = max(saved, min(4, os.cpu_count() or 1))
         try:
             yield
         finally:
-            if wanted:
-                ctx.threads = saved
+            ctx.threads = saved
 
 
 def working_bits() -> int:
@@ -82,6 +80,19 @@ def to_ball(number: mpq | int) -> arb:
     return arb(int(number.numerator)) / int(number.denominator)
 
 
+def to_arb_poly(coefficients: Sequence[mpq]) -> arb_poly:
+    """Balls around rationals; over a short common denominator, that takes one division."""
+    denominators = [number.denominator for number in coefficients]
+    common = mpz(1)
+    for denominator in set(denominators):
+        common = gmpy2.lcm(common, denominator)
+        if common.bit_length() > 1024:
+            return arb_poly(list(map(to_ball, coefficients)))
+    pairs = zip(coefficients, denominators, strict=True)
+    numerators = [int(number.numerator * (common // own)) for number, own in pairs]
+    return arb_poly(numerators) * (1 / arb(int(common)))
+
+
 def dyadic(point: arb) -> tuple[mpz, int]:
     """Mantissa and binary exponent of an exact ball, such as a midpoint or a radius."""
     mantissa, exponent = point.man_exp()
@@ -94,9 +105,9 @@ def magnitude(ball: arb) -> int:
     return int(exponent + mantissa.bit_length())
 
 
-def floors(balls: Iterable[arb]) -> list[fmpz]:
+def floors(balls: Iterable[arb]) -> list[mpz]:
     """The floor of each midpoint. The balls must be finite, and made at the working precision."""
-    return list(map(arb.unique_fmpz, map(arb.floor, map(arb.mid, balls))))
+    return list(map(mpz, map(int, map(arb.unique_fmpz, map(arb.floor, map(arb.mid, balls))))))
 
 
 def endpoints(ball: arb) -> tuple[mpq, mpq]:

@@ -6,14 +6,15 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from itertools import repeat
 from typing import cast
 
-from flint import arb, arb_poly
+from flint import arb
 from gmpy2 import mpq
 
-from exactrisk.arithmetic.balls import to_ball
+from exactrisk.arithmetic.balls import to_arb_poly, to_ball
 from exactrisk.arithmetic.exact import ONE, ZERO
-from exactrisk.arithmetic.fields import BALLS, Field, Scalar
+from exactrisk.arithmetic.fields import Field, Scalar
 
 
 class Lattice(ABC):
@@ -85,15 +86,18 @@ class FiniteLattice(Lattice):
         return [k.number(self.total), *map(k.number, sums)]
 
     def reduced_masses(self, k: Field, n: int) -> list[Scalar]:
+        return list(map(k.number, self.reduced_rationals(n)))
+
+    def reduced_rationals(self, n: int) -> list[mpq]:
         end = self.length((n - 1) * self.span + 1)
-        return [k.number(self.points.get(j, ZERO)) for j in range(0, end, self.span)]
+        return list(map(self.points.get, range(0, end, self.span), repeat(ZERO)))
 
     def pgf_bound(self, z: arb) -> arb:
         return self.pgf_bounder()(z)
 
     def pgf_bounder(self) -> Callable[[arb], arb]:
         if self.last < 16 * len(self.points):
-            return cast("Callable[[arb], arb]", arb_poly(self.masses(BALLS, self.last + 1)))
+            return cast("Callable[[arb], arb]", to_arb_poly(self.rationals(self.last + 1)))
         masses = {j: to_ball(f) for j, f in self.points.items()}
         return lambda z: sum((f * z**j for j, f in masses.items()), arb(0))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from gmpy2 import mpq
@@ -54,7 +55,7 @@ class Distribution(Model):
     components: tuple[Component, ...]
     """Independent summands of the aggregate."""
 
-    @property
+    @cached_property
     def last(self) -> int | None:
         """The greatest lattice point with mass, or None."""
         ends = [component.last for component in self.components]

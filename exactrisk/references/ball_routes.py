@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import isqrt
 from typing import Any, TypeAlias
 
@@ -10,14 +10,14 @@ from flint import arb, arb_mat, arb_poly, arb_series
 from gmpy2 import mpq
 
 from exactrisk import limits, progress
-from exactrisk.arithmetic.balls import precision, to_ball, working_bits
+from exactrisk.arithmetic.balls import precision, to_arb_poly, to_ball, working_bits
 from exactrisk.arithmetic.fields import BALLS
-from exactrisk.models.lattice import Lattice
+from exactrisk.models.lattice import FiniteLattice, Lattice
 from exactrisk.references import fixed_point, online
 from exactrisk.references.products import multiply, multiply_all
 
 BallSeries: TypeAlias = Any
-"""An `arb_poly`; or, as a route left it, an `arb_series` or a list, to spare a huge copy."""
+"""An `arb_poly`; or as a route left it, an `arb_series`, list or `Segments` which spares a copy."""
 
 _FIXED_POINT_WORK = 20_000
 SHORT = 40
@@ -34,6 +34,8 @@ class BallRoutes:
 
     def severity(self, lattice: Lattice) -> arb_poly:
         """The masses on every `span`th point."""
+        if isinstance(lattice, FiniteLattice):
+            return to_arb_poly(lattice.reduced_rationals(self.points))
         return arb_poly(lattice.reduced_masses(BALLS, self.points))
 
     def spread(self, f: BallSeries, span: int) -> BallSeries:
@@ -133,7 +135,12 @@ def _first(f: arb_poly) -> int:
 def as_polynomial(f: BallSeries) -> arb_poly:
     if isinstance(f, arb_poly):
         return f
-    return arb_poly(f if isinstance(f, list) else f.coeffs())
+    return arb_poly(list(coefficients(f)))
+
+
+def coefficients(f: BallSeries) -> Iterable[arb]:
+    """One at a time, without the zeros at the end."""
+    return map(f.__getitem__, range(len(f))) if isinstance(f, arb_poly | arb_series) else f
 
 
 def _recursion(w: arb_poly, start: arb, a: int, b: mpq, points: int) -> BallSeries | None:

@@ -15,7 +15,7 @@ from exactrisk.arithmetic.symbolic import Real
 from exactrisk.errors import InputError, NotApplicableError, suggestion
 from exactrisk.models.model import Distribution, Model
 from exactrisk.models.recurrence import Recurrence
-from exactrisk.references.ball_routes import BallSeries
+from exactrisk.references.ball_routes import BallSeries, coefficients
 from exactrisk.references.chernoff import Chernoff
 from exactrisk.references.distribution import ball_pmf, exact_pmf, require_affordable
 from exactrisk.references.moments import finite_moments, raw_moments
@@ -93,7 +93,7 @@ def _require_defined(model: Model, columns: Sequence[str]) -> None:
 
 
 def _read(g: BallSeries, points: int) -> Iterator[arb]:
-    return islice(chain(map(g.__getitem__, range(len(g))), repeat(arb(0))), points)
+    return islice(chain(coefficients(g), repeat(arb(0))), points)
 
 
 def _with_tails(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain, islice, repeat
 from operator import floordiv, mul
 
@@ -16,6 +17,8 @@ from exactrisk.arithmetic.rounding import Rounded, decimal_exponent, round_ball,
 
 _CHUNK = 256
 _LONGEST_SHIFT = 1 << 14
+_TEN = arb(10)
+_UNIT_BELOW = arb_poly([arb(-0.5, 0.5)] * _CHUNK)
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,7 @@ class Digits:
 
     def column(self, balls: Iterable[arb]) -> tuple[DigitColumn, list[int]]:
         source = iter(balls)
+        self._shift = cache(lambda places: _TEN**-places)
         chunks = iter(lambda: list(islice(source, _CHUNK)), [])
         column = DigitColumn([self._truncated(c) or self._one_by_one(c) for c in chunks])
         return column, column.undecided()
@@ -114,12 +118,15 @@ class Digits:
         scales: Iterable[arb] = repeat(scale)
         if rise:
             shifts = list(map(floordiv, range(0, rise * len(balls), rise), repeat(_CHUNK)))
-            distinct = {shift: scale * _TEN**-shift for shift in set(shifts)}
+            distinct = {shift: scale * self._shift(shift) for shift in set(shifts)}
             scales = map(distinct.__getitem__, shifts)
-        floors = list(map(arb.floor, map(mul, balls, scales)))
-        if not all(map(arb.is_exact, floors)) or not min(floors) >= fmpz(10) ** self.digits:
+        scaled = list(map(mul, balls, scales))
+        # A ball over [v − 1, v] holds just one integer only if that is strictly inside.
+        integers = (arb_poly(scaled) + _UNIT_BELOW.truncate(len(balls))).unique_fmpz_poly()
+        # The balls are now narrower than 1, so `min` is within 2 of the least.
+        if integers is None or not min(scaled) > fmpz(10) ** self.digits + 3:
             return None
-        return _Truncated(arb_poly(floors).unique_fmpz_poly(), first, rise, self.digits)
+        return _Truncated(integers, first, rise, self.digits)
 
     def _one_by_one(self, balls: Sequence[arb]) -> list[Rounded | None]:
         low, high = fmpz(10) ** (self.digits - 1), fmpz(10) ** self.digits
@@ -142,9 +149,6 @@ class Digits:
             else:
                 rounded.append((int(nearest), exponent))
         return rounded
-
-
-_TEN = arb(10)
 
 
 def _scale(exponent: int) -> arb:

@@ -35,7 +35,8 @@ def require_affordable(model: Distribution, points: int, bits: int) -> None:
     limits.require(points, limits.POINTS, "the number of points", "lower --upto or raise the step")
     limits.require(points * bits, limits.TABLE_BITS, "points times working bits", advice)
     first, *others = model.components
-    length = min(points, points if model.last is None else model.last + 1)
+    last = model.last
+    length = points if last is None else min(points, last + 1)
     if others or first.lattice.length(points) > SHORT * first.lattice.span:
         what = "points times working bits, for a long severity or a sum"
         limits.require(length * bits, limits.PRODUCT_BITS, what, advice)

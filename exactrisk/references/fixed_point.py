@@ -9,195 +9,233 @@ divided by x, taken with the true weights on the computed values ĝ. Each step i
 with ρ from the radii of w and ε from the truncations. A is a non-negative combination of earlier
 values, so by induction every g(x)/ĝ(x) lies in [1 − η, 1 + 2η], where η = Σ (ρ + ε(x)) < 1/4.
 
-All values share the unit 2^e, and e follows the largest value so far. A value far below that
-maximum therefore needs extra bits; where it would need too many, `solve` declines.
+A sequence is one big integer with a slot of fixed size for each term, so a convolution is one
+multiplication. No slot that is read can overflow: every value is below 2^(width + headroom), and a
+slot holds that times the sum of all weights. Slots past the range may, but they only carry upward.
 """
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
-from itertools import accumulate
-from operator import floordiv
+from abc import ABC, abstractmethod
+from functools import cache
+from operator import mul
 
-from flint import arb, arb_poly, fmpz, fmpz_poly
-from gmpy2 import mpq
+import gmpy2
+from flint import arb, arb_poly
+from gmpy2 import mpq, mpz
 
 from exactrisk import progress
-from exactrisk.arithmetic.balls import accuracy, all_cores, floors, magnitude, to_ball, working_bits
+from exactrisk.arithmetic.balls import accuracy, floors, magnitude, to_ball, working_bits
+from exactrisk.arithmetic.integers import product
 from exactrisk.references.depth import expected_depth
+from exactrisk.references.segments import Segments
 
-_BLOCK = 128
-_SHORT_KERNEL_BLOCK = 512
-_SPARE_BITS = 4
+_BLOCK = 32
+_SHORT_REACH = 40
+_SHORT_HEADROOM, _LONG_HEADROOM = 128, 6
+_SEGMENT = 512
 
 
-def solve(w: arb_poly, start: arb, a: int, b: mpq, points: int) -> list[arb] | None:
+def solve(w: arb_poly, start: arb, a: int, b: mpq, points: int) -> Segments | None:
     """g(0) … g(points − 1) from g(0) = start, or None if fixed point does not suit the case."""
     if not w[1] > 0 or a + b <= 0:
         # Only then is every g(x) positive; fixed point cannot prove a zero.
         return None
     bits = working_bits()
-    if accuracy(w.coeffs()) < bits // 2:
-        return None
-    depth = expected_depth(w, a, b, points)
+    depth = 24 if len(w) - 1 <= _SHORT_REACH else expected_depth(w, a, b, points)
     while depth <= 3 * bits:
-        run = _Run(w, start, a, b, points, bits + depth + _SPARE_BITS)
-        balls = run.solve()
+        run = start_run(w, a, b, points, bits + depth)
+        balls = run.solve(start)
         if run.missing_bits <= 0 or not run.input_error < 2.0**-30:
             return balls
         depth += run.missing_bits + 16
     return None
 
 
-@dataclass(frozen=True)
-class _Scaled:
-    """values·2^exponent"""
-
-    values: fmpz_poly
-    exponent: int
-
-    def at(self, exponent: int) -> fmpz_poly:
-        """Rounded down to a unit that is no finer."""
-        if exponent == self.exponent:
-            return self.values
-        return fmpz_poly([value >> (exponent - self.exponent) for value in self.values.coeffs()])
+def start_run(w: arb_poly, a: int, b: mpq, points: int, width: int) -> _Run:
+    """One pass, in which the largest value that still matters has `width` bits."""
+    if len(w) - 1 <= _SHORT_REACH:
+        return _ShortRun(w, a, b, points, width + _SHORT_HEADROOM // 2, _SHORT_HEADROOM)
+    return _LongRun(w, a, b, points, width, _LONG_HEADROOM)
 
 
-class _Run:
-    """One pass at a fixed width. The weight of g(y) in x = y + j is base(j) + y·slope(j)."""
+class _Run(ABC):
+    """The weight of g(y) in x = y + j is base(j) + y·slope(j), over `divisor`."""
 
-    def __init__(self, w: arb_poly, start: arb, a: int, b: mpq, points: int, width: int) -> None:
-        self.start, self.points, self.width = start, points, width
-        self.reach = len(w) - 1
-        self.block = _SHORT_KERNEL_BLOCK if self.reach <= 16 else _BLOCK
+    def __init__(self, w: arb_poly, a: int, b: mpq, points: int, width: int, headroom: int) -> None:
+        self.points, self.width, self.reach = points, width, len(w) - 1
+        self.top = mpz(1) << (width + headroom)
         # A floor moves a weight, divided by x, by at most this many 2^-fraction; for a = 0, by 1/x.
         self.floor_weight = int(abs(a) + abs(b)) + 1 if a else 0
         damping = -self.floor_weight.bit_length() if a else min(8, points.bit_length() // 2)
-        self.fraction = width - damping
-        unit = arb(2) ** self.fraction
-        scaled = ((w if a else w.derivative().left_shift(1) * to_ball(b)) * unit).coeffs()
-        rounded = fmpz_poly(floors(scaled))
-        self.input_error = arb(2) ** (1 - accuracy(scaled))
-        denominator = int(b.denominator) if a else 1
-        self.slope = rounded * (a * denominator)
-        self.base = (
-            rounded.derivative().left_shift(1) * int((a + b) * denominator) if a else rounded
-        )
-        self.divisor = fmpz(denominator) << self.fraction
-        self.base_sum, self.slope_sum = self.base(1), max(self.slope(1), fmpz(0))
-        self.exponent, self.total = 0, fmpz(0)
-        self.error = arb(0)
-        self.missing_bits = 0
-        self.blocks: list[_Scaled] = []
-        self.packed: dict[int, tuple[fmpz, fmpz]] = {}
+        self.fraction = width + headroom // 2 - damping
+        kernel = w if a else w.derivative().left_shift(1)
+        scaled = (kernel * (arb(2) ** self.fraction * (1 if a else to_ball(b)))).coeffs()
+        self.input_error = arb(2) ** (1 - min(accuracy(scaled), 2 * working_bits()))
+        rounded = floors(scaled) if self.input_error < 0.25 else [mpz(0)]
+        base, slope, self.divisor = rounded, [mpz(0)], mpz(1) << self.fraction
+        if a:
+            self.divisor *= b.denominator
+            lag_weight = (a + b).numerator
+            base = [lag_weight * j * weight for j, weight in enumerate(rounded)]
+            slope = [b.denominator * weight for weight in rounded]
+        self.base_sum, self.slope_sum = sum(base), sum(slope) if a > 0 else 0
+        self.slot = (self.top * (self.base_sum + sum(slope) * points + 1)).bit_length()
+        self.base, self.slope = gmpy2.pack(base, self.slot), a * gmpy2.pack(slope, self.slot)
+        self.ones = cache(lambda slots: gmpy2.pack([mpz(1)] * slots, self.slot))
+        self.exponent, self.total = 0, mpz(0)
+        self.error, self.missing_bits = self.input_error * points, 0
+        self.segments = Segments(width + headroom)
+        self.surplus, self.least = 0, mpz(0)
 
-    def fill(self, low: int, size: int, known: _Scaled) -> _Scaled:
-        """Solve [low, low + size), given the effect `known` of earlier points.
+    @abstractmethod
+    def fill(self) -> None:
+        """Compute every value into `segments`, unless the error bound becomes useless."""
 
-        Returns the last values, as many as the kernel reaches.
-        """
-        if size <= self.block:
-            return self._tail(self._solve_block(low, size, known.at(self.exponent)), size)
-        half = self.block << (((size - 1) // self.block).bit_length() - 1)
-        left = self.fill(low, half, _Scaled(known.values.truncate(half), known.exponent))
+    def solve(self, start: arb) -> Segments | None:
+        """Balls around the solution, or None if this width leaves no correct digit."""
+        if self.error < 0.25:
+            self.fill()
         if not self.error < 0.25:
-            return left
-        if size > 4096:
-            progress.report("reference", low + half, self.points)
-        kept, rest = min(half, self.reach), size - half
-        sources, span = left.at(self.exponent), kept + rest
-        effect = sources.mul_low(self.base.truncate(span), span)
-        if self.slope:
-            weighted = sources * (low + half - kept) + sources.derivative().left_shift(1)
-            effect += weighted.mul_low(self.slope.truncate(span), span)
-        earlier = _Scaled(known.values.right_shift(half), known.exponent).at(self.exponent)
-        right = self.fill(
-            low + half, rest, _Scaled(earlier + effect.right_shift(kept), self.exponent)
-        )
-        if rest >= self.reach or low + size == self.points:
-            return right
-        joined = left.at(right.exponent) + right.values.left_shift(kept)
-        return self._tail(_Scaled(joined, right.exponent), span)
+            return None
+        self.segments.factor = start * arb(1, (2 * self.error).upper())
+        return self.segments
 
-    def _tail(self, values: _Scaled, length: int) -> _Scaled:
-        return _Scaled(values.values.right_shift(max(0, length - self.reach)), values.exponent)
-
-    def _solve_block(self, low: int, size: int, known: fmpz_poly) -> _Scaled:
-        """Step by step, with the pending sums of the block side by side in one big integer."""
-        # No value passes the largest before it by more than `gain`, the sum of its weights over x.
-        # So the sum that is due always fits its slot, and the later ones can only carry upward.
-        first = max(low, 1)
-        sixteenths = 16 * (self.base_sum + self.slope_sum * first) // (self.divisor * first) + 1
-        gain, growth = sixteenths // 16 + 1, size * max(0.0, math.log2(int(sixteenths)) - 4)
-        room = self.width + 2 + math.ceil(growth) + (self.divisor * (low + size)).bit_length()
-        slot = -(-room // 64) * 64
-        if slot not in self.packed:
-            radix = fmpz(1) << slot
-            kernels = (self.base, self.slope)
-            self.packed[slot] = tuple(k.truncate(self.block)(radix) >> slot for k in kernels)
-        weights, slope = self.packed[slot]
-        weights += slope * low
-        pending, mask, step = _pack(known.coeffs(), slot), (fmpz(1) << slot) - 1, self.divisor
+    def steps(
+        self, low: int, size: int, pending: mpz, near: tuple[mpz, mpz]
+    ) -> tuple[list[mpz], mpz]:
+        """Values from x = low on, up to one that is too large, and the sums that are left."""
+        slot, top, step, mask = self.slot, self.top, self.divisor, (mpz(1) << self.slot) - 1
+        weights, slope = near[0] + near[1] * low, near[1]
         divisor = step * low
         g = []
         for _ in range(size):
-            value = (pending & mask) // divisor if divisor else fmpz(1) << self.width
+            value = (pending & mask) // divisor if divisor else mpz(1) << self.width
+            if value >= top:
+                break
             g.append(value)
             pending = (pending >> slot) + value * weights
             divisor += step
             if slope:
                 weights += slope
-        solved = _Scaled(fmpz_poly(g), self.exponent)
-        self.blocks.append(solved)
-        self._account(low, g, gain)
-        surplus = solved.values.height_bits() - self.width
-        if surplus > 1:
-            self.exponent += surplus
-            self.total = (self.total >> surplus) + 1
-        return solved
+        if len(g) < size:
+            self.surplus = value.bit_length() - self.width
+        return g, pending
 
-    def _account(self, low: int, g: list[fmpz], gain: fmpz) -> None:
-        """Add the block's ε(x), and note by how many bits it misses its share."""
-        least = min(g)
+    def near(self, lags: int) -> tuple[mpz, mpz]:
+        """base and slope on the lags 1 … `lags`."""
+        return self.cut(self.base, 1, lags), self.cut(self.slope, 1, lags)
+
+    def cut(self, sequence: mpz, first: int, count: int) -> mpz:
+        """`count` slots from `first` on. All slots have the sign of the whole."""
+        part = gmpy2.t_mod_2exp(sequence, (first + count) * self.slot)
+        return gmpy2.t_div_2exp(part, first * self.slot)
+
+    def coarsen(self, sequence: mpz, slots: int, bits: int) -> mpz:
+        """The first slots, each divided by 2^bits and rounded down."""
+        if not bits or not sequence:
+            return sequence
+        ones = self.ones(1 << (slots - 1).bit_length())
+        return (sequence >> bits) & ((ones << max(0, self.slot - bits)) - ones)
+
+    def account(self, low: int, g: list[mpz]) -> None:
+        """Keep a segment, add its ε(x), and note by how many bits it misses its share."""
+        self.segments.append(g, self.exponent - self.width)
+        self.least = least = min(g)
+        first = max(low, 1)
         if least <= 0:
             self.missing_bits, self.error = 2 * self.width, arb(1)
             return
-        sums = list(accumulate(g, initial=self.total))
-        self.total = sums[-1]
-        # The floors of the weights act on all earlier values.
-        from_weights = arb(max(map(floordiv, sums, g)) + 1) * arb(2) ** -self.fraction
-        from_weights *= self.floor_weight or 1 / arb(max(low, 1))
-        # Each earlier value is cut by under one unit, and the weights over x sum to under `gain`;
-        # one more unit for the division, and one for cutting `known` at each level.
-        epsilon = from_weights + arb(gain + 2) / least
-        self.error += (epsilon + self.input_error) * len(g)
-        allowed = max(-working_bits(), magnitude(self.input_error) - 1)
-        share = (self.points // len(g)).bit_length() if low < 4 * self.block else 0
-        self.missing_bits = max(self.missing_bits, magnitude(epsilon) - allowed - share)
-
-    def solve(self) -> list[arb] | None:
-        """Balls around the solution, or None if this width leaves no correct digit."""
-        with all_cores(self.reach > 8192):
-            self.fill(0, self.points, _Scaled(fmpz_poly(), 0))
-        if not self.error < 0.25:
-            return None
-        factor = self.start * arb(1, (2 * self.error).upper())
-        balls: list[arb] = []
-        while self.blocks:
-            block = self.blocks.pop()
-            scaled = arb_poly(block.values) * (factor * arb(2) ** (block.exponent - self.width))
-            balls.extend(reversed(scaled.coeffs()))
-        balls.reverse()
-        return balls
+        self.total += sum(g)
+        # The floors of the weights act on earlier values, whose sum is at most `total`.
+        from_weights = self.total * (self.floor_weight or 1) >> self.fraction
+        # Each earlier value is cut by under one unit, and the weights over x sum to under `gain`.
+        gain = (self.base_sum + self.slope_sum * first) // (self.divisor * first) + 1
+        # One unit is for the division, one for the cuts of pending sums, one for the line above.
+        units = (from_weights if self.floor_weight else from_weights // first) + gain + 3
+        size = units.bit_length() - least.bit_length() + 1
+        self.error += arb((len(g), size))
+        share = (self.points // len(g)).bit_length() - 4 if low < 256 else 0
+        allowed = max(-working_bits(), magnitude(self.input_error)) + 1 + max(0, share)
+        self.missing_bits = max(self.missing_bits, size - allowed)
 
 
-def _pack(values: list[fmpz], slot: int) -> fmpz:
-    """Σ values[i]·2^(slot·i), by halves so that the cost stays near linear."""
-    while len(values) > 1:
-        odd = [values[-1]] if len(values) % 2 else []
-        values = [
-            lo + (hi << slot) for lo, hi in zip(values[::2], values[1::2], strict=False)
-        ] + odd
-        slot *= 2
-    return values[0] if values else fmpz(0)
+class _ShortRun(_Run):
+    """Step by step. The unit follows the last `reach` values, up and down."""
+
+    def fill(self) -> None:
+        near, pending = self.near(self.reach), mpz(0)
+        x, length, window = 0, 8, [mpz(0)]
+        while x < self.points and self.error < 0.25:
+            size = min(length, self.points - x)
+            g, pending = self.steps(x, size, pending, near)
+            if g:
+                self.total = sum(window)
+                self.account(x, g)
+                x, window = x + len(g), (window + g)[-self.reach :]
+                fall = max(1, self.width - self.least.bit_length())
+                length = max(1, min(_SEGMENT, 2 * len(g), len(g) * _SHORT_HEADROOM // (3 * fall)))
+            shift = self.surplus if len(g) < size else max(window).bit_length() - self.width
+            self.exponent += shift
+            if shift > 0:
+                pending = self.coarsen(pending, self.reach, shift)
+                window = [(value >> shift) + 1 for value in window]
+            else:
+                # Exact. An earlier cut grows with it, but stays far below a unit while it matters:
+                # the value that caused the cut is in the window until those sums are spent.
+                pending <<= -shift
+                window = [value << -shift for value in window]
+            progress.report("reference", x, self.points)
+
+
+class _LongRun(_Run):
+    """By halves, in O(n log² n). The unit follows the largest value so far."""
+
+    def fill(self) -> None:
+        self.block_weights = self.near(_BLOCK)
+        self.kernels = cache(lambda n: (self.cut(self.base, 0, n), self.cut(self.slope, 0, n)))
+        self._fill(0, self.points, mpz(0))
+
+    def _fill(self, low: int, size: int, known: mpz) -> mpz:
+        """Solve [low, low + size), given the effect of earlier points. Both ends use the unit
+        of the moment. Returns the last values, as many as the kernel reaches."""
+        if size <= _BLOCK:
+            return self._block(low, size, known)
+        slot, before = self.slot, self.exponent
+        half = _BLOCK << (((size - 1) // _BLOCK).bit_length() - 1)
+        left = self._fill(low, half, gmpy2.f_mod_2exp(known, half * slot))
+        if size > 2048:
+            progress.report("reference", low + half, self.points)
+            if not self.error < 0.25:
+                return left
+        kept, rest = min(half, self.reach), size - half
+        base, slope = self.kernels(kept + rest)
+        effect = product(left, base)
+        if slope:
+            places = range(low + half - kept, low + half)
+            effect += product(
+                gmpy2.pack(list(map(mul, places, gmpy2.unpack(left, slot))), slot), slope
+            )
+        effect = gmpy2.f_mod_2exp(effect >> (kept * slot), rest * slot)
+        effect += self.coarsen(known >> (half * slot), rest, self.exponent - before)
+        before = self.exponent
+        right = self._fill(low + half, rest, effect)
+        if rest >= self.reach or low + size == self.points:
+            return right
+        joined = self.coarsen(left, kept, self.exponent - before) + (right << (kept * slot))
+        return joined >> (max(0, kept + rest - self.reach) * slot)
+
+    def _block(self, low: int, size: int, pending: mpz) -> mpz:
+        values: list[mpz] = []
+        while True:
+            x = low + len(values)
+            g, pending = self.steps(x, low + size - x, pending, self.block_weights)
+            if g:
+                self.account(x, g)
+                values += g
+            if len(values) == size:
+                return gmpy2.pack(values, self.slot)
+            self.exponent += self.surplus
+            self.total = (self.total >> self.surplus) + 1
+            pending = self.coarsen(pending, _BLOCK, self.surplus)
+            values = [value >> self.surplus for value in values]

@@ -1,109 +1,148 @@
-"""The product of two non-negative ball polynomials whose coefficients span a huge range.
+"""The product of two non-negative sequences whose terms span a huge range.
 
 Arb multiplies every block of one by every block of the other. But near any output x, only a narrow
-window of each factor matters. Multiplying coefficient i by 2^(−t·i), for the slope t at x, brings
-those windows to the top, where a short product in fixed point gives the outputs around x. Floats
-only choose the slopes and the windows; what is cut off is bounded, and goes into the radius.
+window of each factor matters. Multiplying term i by 2^(−t·i), for the slope t at x, brings those
+windows to the top, where a short integer product gives the outputs around x. Doubles only choose
+the slopes and the windows; what is cut off is bounded, and goes into the error.
 """
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, repeat
 from operator import mul
 
+import gmpy2
 import numpy as np
-from flint import arb, arb_poly, fmpz_poly
+from flint import arb, arb_poly
+from gmpy2 import mpfr, mpz
 from numpy.typing import NDArray
 
-from exactrisk.arithmetic.balls import accuracy, floors, magnitude, precision, working_bits
+from exactrisk.arithmetic.balls import accuracy, working_bits
+from exactrisk.arithmetic.integers import product
 
-_DEPTH = 40
+_DEPTH = 96
 """How many bits the outputs of one product may lie below the largest of them, once tilted."""
+_GUARD_BITS = 48
+"""With these, up to 2^24 roundings leave a tilted term off by far less than one unit."""
 _SLOPE_GRID = 2.0**-16
-_LARGEST_EXPONENT = 2.0**34
-"""On this grid and below this size, every exponent here is exact in a double."""
+_LARGEST_EXPONENT = 2**28
+"""On this grid and below this size, every exponent here is exact in a double and fits MPFR."""
 
 
-class _Factor:
-    def __init__(self, polynomial: arb_poly) -> None:
-        self.balls = polynomial.coeffs()
-        self.accuracy = accuracy(self.balls)
-        self.usable = self.accuracy > 16 and min(self.balls) >= 0
-        if not self.usable:
-            return
-        self.sizes = np.array([-np.inf if c.is_zero() else float(magnitude(c)) for c in self.balls])
-        self.usable = bool(np.abs(self.sizes[np.isfinite(self.sizes)]).max() < _LARGEST_EXPONENT)
-        self.places = np.arange(len(self.balls))
-        self.support = fmpz_poly(np.isfinite(self.sizes).astype(int).tolist())
+@dataclass(frozen=True)
+class Wide:
+    """Terms that are not negative. Each true term is the stored one times 1 ± `error`."""
 
-    def window(self, slope: float, width: int) -> tuple[int, fmpz_poly, arb]:
-        """Its start, and integers that are within 2 of all tilted coefficients over the unit.
+    terms: list[mpfr]
+    error: arb
 
-        Outside the window 0 is that close too. The radii are left to `accuracy`.
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    @staticmethod
+    def of(polynomial: arb_poly) -> Wide | None:
+        """None if a term is negative, vague or out of range."""
+        balls = polynomial.coeffs()
+        bits = min(accuracy(balls), 2 * working_bits())
+        if bits < 16 or min(balls) < 0:
+            return None
+        parts = [ball.mid().man_exp() for ball in balls]
+        if max(abs(exponent) for _, exponent in parts) > _LARGEST_EXPONENT:
+            return None
+        with gmpy2.context(precision=max(2, *(m.bit_length() for m, _ in parts))):
+            terms = [gmpy2.set_exp(mpfr(int(m)), int(e) + m.bit_length()) for m, e in parts]
+        return Wide(terms, arb(2) ** -bits)
+
+    def polynomial(self) -> arb_poly:
+        parts = map(mpfr.as_mantissa_exp, self.terms)
+        return arb_poly([arb((int(m), int(e))) for m, e in parts]) * arb(1, self.error.upper())
+
+    @cached_property
+    def sizes(self) -> NDArray[np.float64]:
+        """Each term is below 2^size."""
+        exponents = np.array(list(map(gmpy2.get_exp, self.terms)), np.float64)
+        return np.where(list(map(bool, self.terms)), exponents, -np.inf)
+
+    def window(self, slope: float, width: int) -> tuple[int, list[mpz], float]:
+        """Its start, integers within 2 of the tilted terms over the unit, and log₂ of that unit.
+
+        Outside the window, 0 is that close too.
         """
-        tilted = self.sizes - slope * self.places
-        unit_exponent = float(tilted.max()) - width
-        inside = np.flatnonzero(tilted > unit_exponent)
+        tilted = self.sizes - slope * np.arange(len(self))
+        unit = float(tilted.max()) - width
+        inside = np.flatnonzero(tilted > unit)
         low, high = int(inside[0]), int(inside[-1]) + 1
-        scales = _powers(-unit_exponent - slope * low, -slope, high - low)
-        integers = fmpz_poly(floors(map(mul, self.balls[low:high], scales)))
-        return low, integers, arb(2) ** arb(unit_exponent)
+        scales = _powers(-unit - slope * low, -slope, high - low)
+        return low, list(map(mpz, map(mul, self.terms[low:high], scales))), unit
 
 
-def multiply(left: arb_poly, right: arb_poly, points: int) -> arb_poly | None:
-    """The first `points` coefficients, or None where the profiles are too irregular."""
-    one, other = _Factor(left), _Factor(right)
-    if not (one.usable and other.usable):
-        return None
-    points = min(points, len(left) + len(right) - 1)
-    # A count of the non-zero terms of each output, which proves the zeros.
-    reached = np.array(list(map(bool, one.support.mul_low(other.support, points).coeffs())), bool)
-    origin, slopes = _merged_slopes(one.sizes, other.sizes)
+def multiply(left: Wide, right: Wide, points: int) -> Wide | None:
+    """The first `points` terms, or None where the profiles are too irregular."""
+    reached = _support(left, right)[:points]
+    origin, slopes = _merged_slopes(left.sizes, right.sizes)
     heights = np.append(0.0, np.cumsum(slopes))
-    product = [arb(0)] * len(reached)
+    if not len(slopes) or np.abs(heights).max() > _LARGEST_EXPONENT:
+        return None
+    with gmpy2.context():
+        terms = [mpfr(0)] * len(reached)
     x = origin
     while x < len(reached):
         slope, end = _stretch(slopes, heights, x - origin)
-        places = x + np.flatnonzero(reached[x : end + origin])
         if abs(slope) * (len(left) + len(right)) > _LARGEST_EXPONENT:
             return None
-        if len(places) and not _fill(product, places.tolist(), one, other, slope):
-            return None
+        wanted = reached[x : end + origin]
+        if wanted.any():
+            if (part := _outputs(left, right, slope, x, wanted)) is None:
+                return None
+            terms[x : x + len(part)] = part
         x = end + origin
-    # The integers stood for midpoints, and all terms have one sign, so relative errors add.
-    slack = arb(2) ** (3 - min(one.accuracy, other.accuracy, working_bits()))
-    return arb_poly(product) * arb(1, slack)
+    # All terms have one sign, so the relative errors of the factors carry over to each sum.
+    own = arb(2) ** (1 - working_bits())
+    error = (left.error + right.error + own) * (1 + left.error) * (1 + right.error) * (1 + own)
+    if max(map(abs, map(gmpy2.get_exp, terms)), default=0) > _LARGEST_EXPONENT:
+        return None
+    return Wide(terms, error)
 
 
-def _fill(
-    product: list[arb], places: list[int], one: _Factor, other: _Factor, slope: float
-) -> bool:
-    wanted = min(one.accuracy, other.accuracy, working_bits())
-    width = wanted + _DEPTH + 8
-    while width <= 6 * working_bits():
-        # With these guard bits a tilted midpoint is off by far less than one unit.
-        with precision(width + 48):
-            (i, p, unit_p), (j, q, unit_q) = one.window(slope, width), other.window(slope, width)
-            # |ΣPQ − Σpq| ≤ 2Σp + 2Σq + 4 for each pair of terms.
-            error = 2 * (p(1) + q(1)) + 4 * min(len(one.balls), len(other.balls))
-            low, high = places[0], places[-1] + 1
-            exact = p.mul_low(q, max(0, high - i - j))
-            sums = [exact[x - i - j] for x in places] if low >= i + j else [0]
-            missing = error.bit_length() + wanted - min(sums).bit_length()
+def _support(left: Wide, right: Wide) -> NDArray[np.bool_]:
+    """Which outputs have a term that is not zero; the others are exactly zero."""
+    one, other = (np.isfinite(factor.sizes).astype("<u4").tobytes() for factor in (left, right))
+    counts = mpz.from_bytes(one, "little") * mpz.from_bytes(other, "little")
+    size = 4 * (len(left) + len(right) - 1)
+    return np.frombuffer(counts.to_bytes(size, "little"), "<u4").astype(bool)
+
+
+def _outputs(
+    left: Wide, right: Wide, slope: float, low: int, wanted: NDArray[np.bool_]
+) -> list[mpfr] | None:
+    """Outputs from x = low on, each within a factor 1 ± 2^(1 − working bits) of the sum."""
+    bits, count = working_bits(), len(wanted)
+    width = bits + _DEPTH + 12
+    while width <= 6 * bits + _DEPTH:
+        with gmpy2.context(precision=width + _GUARD_BITS):
+            (i, p, unit_p), (j, q, unit_q) = left.window(slope, width), right.window(slope, width)
+            # For each pair of terms |PQ − pq| ≤ 2p + 2q + 4.
+            error = 2 * (sum(p) + sum(q)) + 4 * min(len(left), len(right))
+            slot = 2 * width + 2 + min(len(p), len(q)).bit_length()
+            first, needed = low - i - j, low - i - j + count
+            packed = product(*(gmpy2.pack(f[: max(1, needed)], slot) for f in (p, q)))
+            packed = packed >> (first * slot) if first >= 0 else packed << (-first * slot)
+            sums = gmpy2.unpack(gmpy2.f_mod_2exp(packed, count * slot), slot)
+            sums += [mpz(0)] * (count - len(sums))
+            least = min(sums) if wanted.all() else min(map(sums.__getitem__, wanted.nonzero()[0]))
+            missing = error.bit_length() + bits + 1 - least.bit_length()
             if missing <= 0:
-                scales = _powers(slope * low, slope, high - low)
-                unit = unit_p * unit_q * arb(1, (arb(error) / min(sums)).upper())
-                for x, total in zip(places, sums, strict=True):
-                    product[x] = unit * scales[x - low] * total
-                return True
+                return list(map(mul, _powers(unit_p + unit_q + slope * low, slope, count), sums))
         width += min(missing + 8, width)
-    return False
+    return None
 
 
-def _powers(first: float, step: float, count: int) -> list[arb]:
+def _powers(first: float, step: float, count: int) -> list[mpfr]:
     """2^(first + step·i) for i < count."""
-    ratios = repeat(arb(2) ** arb(step), count - 1)
-    return list(accumulate(ratios, mul, initial=arb(2) ** arb(first)))
+    ratios = repeat(gmpy2.exp2(mpfr(step, 53)), count - 1)
+    return list(accumulate(ratios, mul, initial=gmpy2.exp2(mpfr(first, 53))))
 
 
 def _merged_slopes(*profiles: NDArray[np.float64]) -> tuple[int, NDArray[np.float64]]:

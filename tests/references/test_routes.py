@@ -20,6 +20,7 @@ from exactrisk.references.extent import points_for_tail
 
 
 def assert_holds(balls, truths, bits):
+    balls = balls if isinstance(balls, arb_poly) else list(balls)
     for x, truth in enumerate(truths):
         low, high = endpoints(balls[x])
         assert low <= truth <= high, x
@@ -41,6 +42,7 @@ KERNELS = {
     "steep-start": ([0, *(mpq(10**6 // j**2, 10**3) for j in range(1, 300))], 0, 1, 300),
     "ends-early": ([0, *[mpq(1, 7)] * 45], 0, 1, 700),
     "ends-past-a-block": ([0, *[mpq(1, 30)] * 140], 0, 1, 420),
+    "far-tail": ([0, mpq(1), mpq(1)], 0, 1, 600),
     "gaps": ([0, mpq(30), *[0] * 30, mpq(5), 0, mpq(1, 3)], 0, 1, 600),
     "dip": ([0, mpq(1, 10**12), mpq(1, 10**6), *[mpq(1)] * 40], 0, 1, 300),
     "negative-binomial": ([0, *(mpq(10**4 // j**2, 17000) for j in range(1, 99))], 1, "3/2", 400),
@@ -68,8 +70,8 @@ def test_the_three_solvers_hold_the_exact_solution(name):
 def test_the_fixed_point_bound_holds_where_truncation_is_the_whole_error(name, width):
     w, a, b, points = KERNELS[name]
     with precision(200):
-        run = fixed_point._Run(arb_poly(list(map(to_ball, w))), arb(1), a, mpq(b), points, width)
-        balls = run.solve()
+        run = fixed_point.start_run(arb_poly(list(map(to_ball, w))), a, mpq(b), points, width)
+        balls = run.solve(arb(1))
     assert run.missing_bits > 0
     if balls is not None:
         assert_holds(balls, recursion(name), 0)
@@ -86,7 +88,7 @@ def test_wide_weights_widen_the_fixed_point_result():
 def test_fixed_point_declines_zeros_and_a_far_tail():
     with precision(100):
         assert fixed_point.solve(arb_poly([0, 0, 1, 1]), arb(1), 0, mpq(1), 600) is None
-        assert fixed_point.solve(arb_poly([0, 1, 1]), arb(1), 0, mpq(1), 600) is None
+        assert fixed_point.solve(arb_poly([0, *[0.01] * 41]), arb(1), 0, mpq(1), 9000) is None
 
 
 def binomial_row(n, p, span=1):
@@ -109,7 +111,8 @@ def test_the_tilted_product_holds_the_exact_one(left, right, points, loose):
     exact = fmpq_poly(left).mul_low(fmpq_poly(right), points)
     with precision(100):
         factor = arb(1 + 2.0**-51, 2.0**-50) if loose else 1
-        product = tilted.multiply(arb_poly(left) * factor, arb_poly(right) * factor, points)
+        one, other = (tilted.Wide.of(arb_poly(row) * factor) for row in (left, right))
+        product = tilted.multiply(one, other, points).polynomial()
     truths = [mpq(int(c.p), int(c.q)) for c in map(exact.__getitem__, range(points))]
     assert_holds(product, truths, 40 if loose else 85)
 
@@ -117,8 +120,8 @@ def test_the_tilted_product_holds_the_exact_one(left, right, points, loose):
 def test_the_tilted_product_declines_what_it_cannot_bound():
     with precision(100):
         row = arb_poly(binomial_row(300, fmpq(1, 30)))
-        assert tilted.multiply(row - arb_poly([0, 0, 1]), row, 500) is None
-        assert tilted.multiply(row * arb(1, 0.5), row, 500) is None
+        assert tilted.Wide.of(row - arb_poly([0, 0, 1])) is None
+        assert tilted.Wide.of(row * arb(1, 0.5)) is None
 
 
 weights = st.lists(st.sampled_from([0, 0, 1, 2, 7, 100]), min_size=1, max_size=SHORT + 3).filter(

@@ -13,7 +13,7 @@ from multiprocessing import get_context
 from typing import Any
 
 _MOST_RUNS = 7
-_ENOUGH_SECONDS = 12
+_ENOUGH_SECONDS = 4
 
 
 class NotInstalledError(Exception):
