@@ -117,5 +117,6 @@ def peers(session: nox.Session) -> None:
 @nox.session(python=PEER_PYTHON)
 def bench(session: nox.Session) -> None:
     """Measure speed and memory beside the rivals, on an otherwise idle machine."""
-    session.install("-e", ".", "aggregate>=2", "mpmath")
+    # Not editable, so that the command starts from compiled modules, as it does for a user.
+    session.install(".", "aggregate>=2", "mpmath")
     session.run("python", "-m", "validation.benchmarks", *session.posargs)

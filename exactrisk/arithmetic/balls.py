@@ -6,7 +6,6 @@ Every operation on an `arb` rounds to the ambient precision, so live balls stay 
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -33,18 +32,6 @@ def precision(bits: int, terms: int | None = None) -> Iterator[None]:
             yield
         finally:
             ctx.prec, ctx.cap = saved
-
-
-@contextmanager
-def all_cores() -> Iterator[None]:
-    """Let FLINT spread a long integer product over a few threads. The result is exact anyway."""
-    with _lock:
-        saved = ctx.threads
-        ctx.threads = max(saved, min(4, os.cpu_count() or 1))
-        try:
-            yield
-        finally:
-            ctx.threads = saved
 
 
 def working_bits() -> int:

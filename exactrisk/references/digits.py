@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from itertools import chain, islice, repeat
 from operator import floordiv, mul
 
@@ -99,12 +99,21 @@ class Digits:
         source = iter(balls)
         self._shift = cache(lambda places: _TEN**-places)
         chunks = iter(lambda: list(islice(source, _CHUNK)), [])
-        column = DigitColumn([self._truncated(c) or self._one_by_one(c) for c in chunks])
+        column = DigitColumn(
+            [self._constant(c) or self._truncated(c) or self._one_by_one(c) for c in chunks]
+        )
         return column, column.undecided()
 
     def _exponent(self, ball: arb) -> int:
         """An exponent that leaves two or three digits more than are asked for."""
         return decimal_exponent(magnitude(ball) - 1) - self.digits - 1
+
+    def _constant(self, balls: Sequence[arb]) -> list[Rounded | None] | None:
+        """The whole chunk at once, if it all rounds alike, as a cdf does once it is near 1."""
+        if not abs(balls[0] - balls[-1]) < balls[0] * arb((1, 4 - self.bits)):
+            return None
+        rounded = self.from_ball(reduce(arb.union, balls))
+        return None if rounded is None else [rounded] * len(balls)
 
     def _truncated(self, balls: Sequence[arb]) -> _Truncated | None:
         """The whole chunk at once, if it is positive and smooth and no ball is in doubt."""

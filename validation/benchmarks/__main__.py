@@ -17,6 +17,10 @@ from validation.benchmarks.job import Job, Measurement
 from validation.benchmarks.rows import ROWS, Row
 
 RESULTS = Path(__file__).parents[1] / "results" / "benchmarks.json"
+NOTE = (
+    "The heavy case is Poisson(100) with lognormal(0, 2), rounded to step 1 and given as a pmf; "
+    "pmf only, 30 digits. Times are medians of up to seven runs, or of as many as fit 8 seconds."
+)
 
 
 def compare(row: Row, ours: Measurement, rival: Measurement | None) -> dict[str, Any]:
@@ -75,7 +79,12 @@ def main(wanted: list[str]) -> int:
             shown = ("seconds", "rival_seconds", "ratio", "peak_mb", "target", "met", "same_result")
             print(row.id, *(f"{key}={results[-1][key]}" for key in shown), flush=True)
     if not wanted:
-        record = {"date": datetime.date.today().isoformat(), "machine": machine(), "rows": results}
+        record = {
+            "date": datetime.date.today().isoformat(),
+            "machine": machine(),
+            "note": NOTE,
+            "rows": results,
+        }
         RESULTS.write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", "utf-8")
     return int(any(result["same_result"] is False for result in results))
 

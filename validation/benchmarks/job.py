@@ -13,7 +13,7 @@ from multiprocessing import get_context
 from typing import Any
 
 _MOST_RUNS = 7
-_ENOUGH_SECONDS = 4
+_ENOUGH_SECONDS = 8
 
 
 class NotInstalledError(Exception):

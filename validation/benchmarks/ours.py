@@ -32,8 +32,13 @@ def heavy(points: int, count: er.Count | None = None, columns: str = "pmf") -> W
 
 
 def far_tail(columns: str) -> Work:
-    """sf falls to 1e-1000 at about x = 51,000."""
-    return _pmf(er.Compound(er.Poisson(8000), cases.TEN_POINT), 59_000, [58_999], columns)
+    """The heavy case with its severity cut at 60 masses, on to where sf is under 1e-1000."""
+    model = er.Compound(er.Poisson(100), er.Pmf(cases.heavy_severity(60), "normalize"))
+    return _pmf(model, 26_000, [25_999], columns)
+
+
+def far_short_tail(columns: str) -> Work:
+    return _pmf(er.Compound(er.Poisson(8000), cases.TEN_POINT), 61_000, [60_999], columns)
 
 
 def gerber_compound(count: er.Count) -> Work:
