@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import sys
+
 from exactrisk.errors import LimitError
 
 POINTS = 10_000_000
@@ -16,6 +19,8 @@ EXACT_BITS = 1 << 31
 """Estimated size of all the rationals of one exact result."""
 COMPOSITION_POINTS = 50_000
 """Range of a count law that has no route but series composition."""
+TABLE_COUNT = 1_000_000
+"""The greatest count in a table of count probabilities."""
 DEFAULT_RANGE_POINTS = 6_000_000
 LITERAL_EXPONENT = 1_000_000
 LITERAL_LENGTH = 1_000_000
@@ -32,6 +37,17 @@ def require(size: float, limit: float, what: str, advice: str = "") -> None:
     if size > limit:
         reason = f"{what} is {_short(size)}, past the limit of {_short(limit)}"
         raise LimitError(f"{reason}; {advice}" if advice else reason)
+
+
+def require_memory(size: int, advice: str) -> None:
+    """Refuse a job of `size` bytes that this process could not hold. Windows does not say."""
+    if size > 1 << 27 and sys.platform != "win32":
+        import resource
+
+        most = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        if (allowed := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            most = min(most, allowed)
+        require(size // 10**6, most * 3 // 4 // 10**6, "the memory needed, in MB,", advice)
 
 
 def _short(size: float) -> str:

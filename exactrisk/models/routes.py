@@ -45,5 +45,5 @@ class Routes(Protocol):
     def substitute(self, f: Series, coefficients: Sequence[Scalar]) -> Series:
         """Σ coefficients[n]·(F − F(0))ⁿ."""
 
-    def terms_needed(self, f: Series) -> int:
-        """How many powers of F − F(0), from the 0th, reach into the range."""
+    def terms_needed(self, f: Series, last: int | None) -> int:
+        """How many of the powers 0 … last of F − F(0) reach into the range."""

@@ -101,7 +101,8 @@ def _compound_transform(part: Component, points: int, size: int, arith: Arithmet
         return plain
     plain_p0 = arith.constant(lambda k: count.plain.pgf(k, k.number(0)))
     modified: Spectrum = (plain - plain_p0) / (arith.one - plain_p0) * arith.number(1 - count.p0)
-    return modified + arith.number(count.p0)
+    modified += arith.number(count.p0)
+    return modified
 
 
 def _has_closed_pgf(count: Count) -> bool:
@@ -120,7 +121,7 @@ def _pgf(count: Any, z: Spectrum, arith: Arithmetic) -> Spectrum:
         )
     else:
         value = ((z - arith.one) * number(count.p) + arith.one) ** number(count.n)
-    return value
+    return np.asarray(value)
 
 
 def _length(points: int, length: int | None) -> int:

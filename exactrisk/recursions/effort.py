@@ -82,6 +82,8 @@ def exact_bits(model: Model, points: int) -> int:
         head = lattice.points.values() if isinstance(lattice, FiniteLattice) else ()
         height = max(map(bit_size, head), default=8) + 8
         claims = points // max(1, lattice.first)
-        growing = last is None or lattice.last is None
-        total += claims * (height + points.bit_length()) if growing else last * height
+        if last is None or lattice.last is None:
+            total += claims * (height + points.bit_length())
+        else:
+            total += last * height
     return total

@@ -96,22 +96,25 @@ class BallRoutes:
     def chain(self, f: arb_poly, outer: BallSeries) -> arb_poly:
         return multiply(f.derivative(), as_polynomial(outer), self.points - 1).integral()
 
-    def terms_needed(self, f: arb_poly) -> int:
+    def terms_needed(self, f: arb_poly, last: int | None) -> int:
         if len(f) < 2:
             return 1
-        return (self.points - 1) // (_first(f.right_shift(1)) + 1) + 1
+        reached = (self.points - 1) // (_first(f.right_shift(1)) + 1)
+        terms = 1 + (reached if last is None else min(reached, last))
+        if len(f) > 2:
+            limits.require(
+                terms * self.points,
+                limits.COMPOSITION_POINTS**2,
+                "points times count probabilities, for a count that has no recursion,",
+                "lower --upto or raise the step",
+            )
+        return terms
 
     def substitute(self, f: arb_poly, coefficients: Sequence[arb]) -> arb_poly:
         """Brent and Kung's baby steps and giant steps: 2√n products and one matrix product."""
         h, points = self.rescale(f, arb(0), arb(1)), self.points
         if len(h) <= 2:
             return arb_poly([c * h[1] ** n if n else c for n, c in enumerate(coefficients)])
-        limits.require(
-            len(coefficients) * points,
-            limits.COMPOSITION_POINTS**2,
-            "points times count probabilities, for a count that has no recursion",
-            "lower --upto or raise the step",
-        )
         stride = isqrt(len(coefficients) - 1) + 1
         powers = [arb_poly([1])]
         for _ in range(stride):

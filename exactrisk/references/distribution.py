@@ -15,6 +15,8 @@ from exactrisk.references.ball_routes import SHORT, BallRoutes, BallSeries
 from exactrisk.references.exact_routes import ExactRoutes
 
 _Backend = Callable[[int], BallRoutes] | Callable[[int], ExactRoutes]
+_PRODUCT_BYTES_PER_BIT = 8
+"""Measured on a long severity; the stepwise routes take about one."""
 
 
 def ball_pmf(model: Distribution, points: int) -> BallSeries:
@@ -37,9 +39,14 @@ def require_affordable(model: Distribution, points: int, bits: int) -> None:
     first, *others = model.components
     last = model.last
     length = points if last is None else min(points, last + 1)
-    if others or first.lattice.length(points) > SHORT * first.lattice.span:
-        what = "points times working bits, for a long severity or a sum"
+    span = first.lattice.span
+    short = not others and first.lattice.length(points) <= SHORT * span
+    if short and first.count.is_stepwise((length - 1) // span + 1):
+        limits.require_memory(length * bits, advice)
+    else:
+        what = "points times working bits, on a route with long products,"
         limits.require(length * bits, limits.PRODUCT_BITS, what, advice)
+        limits.require_memory(_PRODUCT_BYTES_PER_BIT * length * bits, advice)
 
 
 def _pmf(model: Distribution, points: int, backend: _Backend) -> Series:

@@ -102,10 +102,11 @@ class ExactRoutes:
         slope = _rational(f).derivative()
         return {m: slope.mul_low(p, self.points - 1).integral() for m, p in outer.items()}
 
-    def terms_needed(self, f: ExactSeries) -> int:
+    def terms_needed(self, f: ExactSeries, last: int | None) -> int:
         p = _rational(f)
         first = next((j for j in range(1, len(p)) if p[j] != 0), self.points)
-        terms = (self.points - 1) // first + 1
+        reached = (self.points - 1) // first
+        terms = 1 + (reached if last is None else min(reached, last))
         self._afford(self.points, terms * (_height(p) + terms.bit_length()))
         return terms
 
@@ -119,7 +120,7 @@ class ExactRoutes:
         return total
 
     def _afford_claims(self, f: ExactSeries, bits_per_claim: int) -> None:
-        self._afford(self.points, self.terms_needed(f) * bits_per_claim)
+        self._afford(self.points, self.terms_needed(f, None) * bits_per_claim)
 
     def _afford(self, length: int, bits_each: int) -> None:
         limits.require(

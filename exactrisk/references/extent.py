@@ -28,7 +28,9 @@ def resolve_points(model: Model, upto: Number | None) -> int:
     if upto is not None:
         points = int(in_range(upto, "upto", "[0, inf)") // model.step) + 1
         with located("upto"):
-            limits.require(points, limits.POINTS, "the number of points", "or raise the step")
+            limits.require(
+                points, limits.POINTS, "the number of points", "lower it or raise the step"
+            )
         return points
     if isinstance(model, Recurrence):
         return min(RECURRENCE_POINTS, model.first_pole[0] if model.first_pole else limits.POINTS)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _LAYOUTS = {
     "float128": (113, 16384),
 }
 """Bits of significand, and the power of two at which the finite numbers end."""
-_HARDWARE = {
+_HARDWARE: dict[str, tuple[type[Native], type[np.floating[Any]]]] = {
     "float32": (Native, np.float32),
     "float64": (Double, np.float64),
     "x87": (Native, np.longdouble),

@@ -58,9 +58,7 @@ class Count(Description, ABC):
 
     def _compose(self, routes: Routes, f: Series) -> Series:
         # Expanding about F(0) leaves a finite sum, so nothing is cut off.
-        terms = routes.terms_needed(f)
-        if (last := self._last()) is not None:
-            terms = min(terms, last + 1)
+        terms = routes.terms_needed(f, self._last())
         return routes.substitute(f, self._taylor(routes.field, routes.constant(f), terms))
 
     def _last(self) -> int | None:
@@ -151,6 +149,10 @@ class Count(Description, ABC):
         if own is None or self.p0 is None:
             return own
         return replace(own, omega=max(own.omega, len(own.terms)))
+
+    def is_stepwise(self, points: int) -> bool:
+        """Whether a short severity needs only Panjer's recursion here, and no long product."""
+        return False
 
     def summands(self) -> tuple[Count, ...]:
         """Independent counts that add up to this one."""

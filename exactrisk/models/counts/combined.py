@@ -32,7 +32,7 @@ class Table(Count, family="table"):
         if hasattr(pmf, "items"):
             table = {to_integer(n, "pmf"): p for n, p in amount_table(pmf, "pmf").items()}
             with located("pmf"):
-                limits.require(max(table, default=0), limits.POINTS, "the greatest count")
+                limits.require(max(table, default=0), limits.TABLE_COUNT, "the greatest count")
             pmf = [table.get(n, ZERO) for n in range(max(table, default=0) + 1)]
         self._record(pmf=number_list(pmf, "pmf"))
         total = probability_total(self.pmf, "pmf")

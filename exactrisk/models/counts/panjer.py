@@ -33,6 +33,9 @@ class Poisson(Count, family="poisson"):
     def radius(self) -> None:
         return None
 
+    def is_stepwise(self, points: int) -> bool:
+        return True
+
     def _last(self) -> int | None:
         return None if self.mean else 0
 
@@ -52,6 +55,9 @@ class _Trials(Count):
 
     n: int
     p: mpq
+
+    def is_stepwise(self, points: int) -> bool:
+        return points <= self.n + 2
 
     def _last(self) -> int:
         return self.n if self.p else 0
@@ -150,6 +156,9 @@ class NegativeBinomial(Count, family="negative_binomial"):
     @property
     def radius(self) -> mpq | None:
         return 1 / self.a if self.a else None
+
+    def is_stepwise(self, points: int) -> bool:
+        return bool(self.r > 0)
 
     def _last(self) -> int | None:
         return None if self.a else 0
