@@ -51,7 +51,10 @@ def lowest(session: nox.Session) -> None:
     """Run the tests at the lowest declared version of every dependency."""
     extras = PROJECT["project"]["optional-dependencies"]
     declared = [*PROJECT["project"]["dependencies"], *extras["dask"], *extras["test"]]
-    session.install("-e", ".", *(need.replace(">=", "==") for need in declared if ">=" in need))
+    # Newer ones raise deprecation warnings inside the old typer and Matplotlib.
+    contemporaries = ["click==8.2.1", "pillow==11.0.0", "pyparsing==3.2.0"]
+    pins = [need.replace(">=", "==") for need in declared if ">=" in need]
+    session.install("-e", ".", *pins, *contemporaries)
     session.run("pytest", "-n", "auto", *session.posargs)
 
 
