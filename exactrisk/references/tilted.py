@@ -33,7 +33,7 @@ _LARGEST_EXPONENT = 2**28
 
 @dataclass(frozen=True)
 class Wide:
-    """Terms that are not negative. Each true term is the stored one times 1 ± `error`."""
+    """No term is negative, and the last is not 0. A true term is the stored one × (1 ± error)."""
 
     terms: list[mpfr]
     error: arb
@@ -80,7 +80,8 @@ class Wide:
 
 def multiply(left: Wide, right: Wide, points: int) -> Wide | None:
     """The first `points` terms, or None where the profiles are too irregular."""
-    reached = _support(left, right)[:points]
+    # The hull of a profile ends at its last term that is not zero, so a product must end there too.
+    reached = np.trim_zeros(_support(left, right)[:points], "b")
     origin, slopes = _merged_slopes(left.sizes, right.sizes)
     heights = np.append(0.0, np.cumsum(slopes))
     if not len(slopes) or np.abs(heights).max() > _LARGEST_EXPONENT:
