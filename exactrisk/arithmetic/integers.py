@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from concurrent.futures import ThreadPoolExecutor
+import threading
 
 import gmpy2
 from gmpy2 import mpz
@@ -17,11 +17,19 @@ def product(left: mpz, right: mpz) -> mpz:
     if short.bit_length() < _THREADED_BITS or (os.cpu_count() or 1) < 2:
         return left * right
     half = long.bit_length() // 2
-    # No thread outlives the call, so a host program may fork at any other time.
-    with ThreadPoolExecutor(1) as pool:
-        upper = pool.submit(_unlocked_product, short, long >> half)
+    upper: list[mpz] = []
+    # Not a pool: those refuse work once the host's main thread has ended.
+    thread = threading.Thread(target=lambda: upper.append(_unlocked_product(short, long >> half)))
+    try:
+        thread.start()
+    except RuntimeError:
+        return left * right
+    try:
         lower = _unlocked_product(short, gmpy2.f_mod_2exp(long, half))
-        return lower + (upper.result() << half)
+    finally:
+        # No thread outlives the call, so a host program may fork at any other time.
+        thread.join()
+    return lower + (upper[0] << half)
 
 
 def _unlocked_product(left: mpz, right: mpz) -> mpz:
