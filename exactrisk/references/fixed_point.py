@@ -181,8 +181,9 @@ class _ShortRun(_Run):
                 pending = self.coarsen(pending, self.reach, shift)
                 window = [(value >> shift) + 1 for value in window]
             else:
-                # Exact. An earlier cut grows with it, but stays far below a unit while it matters:
-                # the value that caused the cut is in the window until those sums are spent.
+                # Exact, but an earlier cut of the sums grows with it. Until those sums are spent,
+                # the window holds a value of at least one unit of that time (the + 1 above), so
+                # the cut grows by 2^width at most, and the divisor is over 2^(width + 55).
                 pending <<= -shift
                 window = [value << -shift for value in window]
             progress.report("reference", x, self.points)
