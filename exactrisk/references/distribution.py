@@ -41,7 +41,7 @@ def require_affordable(model: Distribution, points: int, bits: int) -> None:
     length = points if last is None else min(points, last + 1)
     span = first.lattice.span
     short = not others and first.lattice.length(points) <= SHORT * span
-    if short and first.count.is_stepwise((length - 1) // span + 1):
+    if length <= SHORT or (short and first.count.is_stepwise((length - 1) // span + 1)):
         limits.require_memory(length * bits, advice)
     else:
         what = "points times working bits, on a route with long products,"
