@@ -65,8 +65,9 @@ def _failure(result: Check) -> str:
     if result.money is Money.VAR_WRONG:
         wrong = [i for i in result.impact if i.var != i.var_reference and i.var is not None]
         for impact in wrong[-1:]:
-            truly = "out of range" if impact.var_reference is None else impact.var_reference
-            lines += _paragraph("Effect", f"VaR at {impact.level} is {impact.var}, truly {truly}.")
+            truly = impact.var_reference
+            true = "but the true one lies past the range" if truly is None else f"truly {truly:,f}"
+            lines += _paragraph("Effect", f"VaR at {impact.level} is {impact.var:,f}, {true}.")
     if result.advice:
         lines += _paragraph("Advice", result.advice)
     return "\n".join(lines)

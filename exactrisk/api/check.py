@@ -18,7 +18,7 @@ from exactrisk.files.loading import ModelSource, load
 from exactrisk.files.reference_reader import StoredReference, is_reference_file, read_reference
 from exactrisk.files.tables.options import ReadOptions
 from exactrisk.files.values import read_values
-from exactrisk.models.model import Model
+from exactrisk.models import Count, Model
 from exactrisk.references.columns import COLUMNS
 from exactrisk.references.extent import resolve_points
 from exactrisk.references.table import Reference
@@ -48,6 +48,11 @@ def check(
     is pmf, cdf, sf or stop_loss: by default what the heading says, and else pmf. Values past `upto`
     are left out. The last six keywords settle a table that could be read in two ways.
     """
+    if isinstance(values, Model | Count):
+        raise InputError(
+            "got a model in place of the values; the order is check(model, values), but "
+            "assert_matches(values, model)"
+        )
     loaded, stored_points = _model_and_range(model)
     tolerance = Tolerance.of(rtol, floor)
     wanted = _quantity(quantity)

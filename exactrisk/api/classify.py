@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from exactrisk import limits
 from exactrisk.arithmetic.exact import Number, to_integer
-from exactrisk.arithmetic.floats import parse_arith
 from exactrisk.audit.classification import Classification
 from exactrisk.audit.classifier import classify_method
+from exactrisk.audit.planning import usual_method, why_not
 from exactrisk.errors import NotApplicableError, located
 from exactrisk.files.loading import ModelSource, load
-from exactrisk.models.model import Model
-from exactrisk.recursions.method import Method
-from exactrisk.recursions.registry import METHODS, parse_method
+from exactrisk.recursions.registry import parse_method
 from exactrisk.references.extent import resolve_points
 from exactrisk.references.table import resolve_digits
 
@@ -33,16 +31,7 @@ def classify(
     places, kept = resolve_digits(digits), to_integer(keep, "keep", least=1)
     with located("keep"):
         limits.require(kept, limits.DIGITS, "the number of digits")
-    chosen = _default_method(loaded) if method is None else parse_method(method)
-    if (refusal := _refusal(chosen, loaded)) is not None:
+    chosen = usual_method(loaded) if method is None else parse_method(method)
+    if (refusal := why_not(chosen, loaded)) is not None:
         raise NotApplicableError(refusal, chosen.spec)
     return classify_method(loaded, chosen.spec, resolve_points(loaded, upto), places, kept)
-
-
-def _default_method(model: Model) -> Method:
-    usable = [m for m in METHODS.values() if not m.is_approximation and not _refusal(m, model)]
-    return next((method for method in usable if method.is_recurrence), usable[0])
-
-
-def _refusal(method: Method, model: Model) -> str | None:
-    return method.refusal(model, parse_arith("float64"))

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from exactrisk import limits
-from exactrisk.api.several import several
 from exactrisk.arithmetic.exact import Number, brief, in_range, to_integer
+from exactrisk.audit.several import several
 from exactrisk.errors import InputError, located
 from exactrisk.files.loading import ModelSource, load
 from exactrisk.models.continuous.compound import gamma_compound

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from gmpy2 import mpq
 
 from exactrisk import limits
-from exactrisk.api.several import several
 from exactrisk.arithmetic.exact import Number, brief, in_range, to_rational
+from exactrisk.audit.several import several
 from exactrisk.errors import InputError, NotApplicableError, located
 from exactrisk.files.loading import ModelSource, load
 from exactrisk.models.model import Distribution

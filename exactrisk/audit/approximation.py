@@ -14,9 +14,8 @@ from exactrisk.arithmetic.balls import midpoint, precision
 from exactrisk.audit.accuracy import mark_points, passes, worst_error
 from exactrisk.audit.comparison import Column, Comparison, own_contexts
 from exactrisk.audit.evidence import Diagnosis, Evidence
-from exactrisk.audit.findings import Cause
+from exactrisk.audit.findings import Approximation, Cause
 from exactrisk.audit.numbers import ERROR_DIGITS, MONEY_DIGITS, amount, brief, figure
-from exactrisk.audit.outcomes import Approximation
 from exactrisk.audit.standard import Standard
 from exactrisk.errors import ExactRiskError, LimitError, NotApplicableError
 from exactrisk.recursions.de_pril.bounds import enclose_approximation, error_bound, least_order
@@ -56,7 +55,7 @@ def _enough(method: Method, standard: Standard, accuracy: mpq) -> str:
     """The least order whose bound is within the tolerance, taken as an absolute error."""
     with suppress(ExactRiskError), precision(96):
         order = least_order(method.name, standard.model, accuracy)
-        return f" (from {order} on, the bound is within {brief(amount(accuracy))})"
+        return f" (from {order} on, absolute errors are within {brief(amount(accuracy))})"
     return ""
 
 

@@ -63,9 +63,10 @@ def _money_clause(fields: dict[str, Any]) -> str:
     if fields["money"] is Money.VAR_WRONG:
         wrong = [impact for impact in impacts if impact.var != impact.var_reference]
         impact = next((i for i in reversed(wrong) if i.var is not None), wrong[-1])
-        truly = _amount(impact.var_reference, "further out")
-        level = f"{float(impact.level) * 100:.4g}%"
-        return f"the {level} VaR is wrong: {_amount(impact.var, 'never reached')}, truly {truly}"
+        level, own = f"{float(impact.level) * 100:.4g}%", _amount(impact.var, "never reached")
+        if impact.var_reference is None:
+            return f"the {level} VaR is wrong: {own}, but the true one lies past the range"
+        return f"the {level} VaR is wrong: {own}, truly {impact.var_reference:,f}"
     if fields["money"] is Money.PREMIUMS_WRONG:
         right = any(impact.var is not None for impact in impacts)
         return f"{_wrong_premium(fields)}{' (VaR is right)' * right}"

@@ -19,14 +19,13 @@ from exactrisk.audit.diagnosis import diagnose_values
 from exactrisk.audit.evidence import Evidence
 from exactrisk.audit.findings import Cause, Mark
 from exactrisk.audit.numbers import amount, json_figure
-from exactrisk.audit.planning import why_not
+from exactrisk.audit.planning import usual_method
 from exactrisk.audit.provenance import printing, stated_precision, with_single_precision
 from exactrisk.audit.standard import Standard
 from exactrisk.audit.true_figures import true_figures
 from exactrisk.errors import InputError
 from exactrisk.files.values import Values
 from exactrisk.models.model import Model
-from exactrisk.recursions.registry import METHODS
 from exactrisk.stability.verdict import StabilityClass
 
 _LOOSER_TOLERANCES = (mpq(1, 10**6), mpq(1, 10**3))
@@ -88,8 +87,5 @@ def _lenient(evidence: Evidence) -> Tolerance | None:
 
 def _is_subordinate(model: Model, points: int) -> bool:
     """Whether the textbook recursion for this model, the first that applies, is subordinate."""
-    for method in METHODS.values():
-        if method.is_recurrence and not why_not(method, model):
-            verdict = classifier.class_of(model, method.name, points)
-            return verdict.stability_class is StabilityClass.SUBORDINATE
-    return False
+    verdict = classifier.class_of(model, usual_method(model).name, points)
+    return verdict.stability_class is StabilityClass.SUBORDINATE

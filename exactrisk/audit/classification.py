@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from gmpy2 import mpq
-
-from exactrisk.arithmetic.exact import exact_text
+from exactrisk.audit.numbers import amount, json_amount, json_figure
 from exactrisk.models.model import Model
 from exactrisk.results import Result
 from exactrisk.stability.roots import Root
@@ -23,7 +21,7 @@ class Reach:
     """How far a float format is predicted to keep the digits asked for."""
 
     arith: str
-    last_x: mpq | None
+    last_x: Decimal | None
     """In money; None if it keeps them nowhere."""
     whole_range: bool
     out_of_range: bool = False
@@ -40,7 +38,7 @@ class Cure:
     """What to pass as `method`; None if the advice is more precision."""
     direction: str | None = None
     """backward, two-sided, outward or miller, where the cure is a direction."""
-    x: mpq | None = None
+    x: Decimal | None = None
     """In money: where the two sides meet, or the critical starting point."""
     digits_lost: float | None = None
     """Predicted, for that method on the same range."""
@@ -67,7 +65,7 @@ class Classification(Result):
     """lim sup |g(x)|^(1/x) per step for the wanted solution; None for finite support or unknown."""
     digits_lost: float | None = None
     """log₁₀ of the largest magnification of a unit rounding error on the range. Estimated."""
-    worst_x: mpq | None = None
+    worst_x: Decimal | None = None
     curve: tuple[float | None, ...] = ()
     """Digits lost at each lattice point; None where the true value is 0."""
     reaches: tuple[Reach, ...] = ()
@@ -82,9 +80,9 @@ class Classification(Result):
     notes: tuple[str, ...] = ()
 
     @property
-    def upto(self) -> mpq:
+    def upto(self) -> Decimal:
         """The end of the range, in money."""
-        return (self.points - 1) * self.model.step
+        return amount((self.points - 1) * self.model.step)
 
     @property
     def bound(self) -> str | None:
@@ -97,12 +95,9 @@ class Classification(Result):
             "underflows or overflows."
         )
 
-    def amount(self, point: int) -> str:
-        """A lattice point in money, as text."""
-        return exact_text(point * self.model.step)
-
     def to_dict(self) -> dict[str, Any]:
         return {
+            "model": self.model.to_table(),
             "method": self.method,
             "class": self.stability_class.value,
             "basis": self.basis.value,
@@ -111,16 +106,17 @@ class Classification(Result):
             "roots": [root.to_dict() for root in self.roots],
             "growths": list(self.growths),
             "tail_index": _text(self.tail_index),
-            "upto": _money(self.upto),
+            "points": self.points,
+            "upto": json_amount(self.upto),
             "digits_lost": self.digits_lost,
-            "worst_x": _money(self.worst_x),
+            "worst_x": json_amount(self.worst_x),
             "keep": self.keep,
-            "reaches": [{**vars(r), "last_x": _money(r.last_x)} for r in self.reaches],
+            "reaches": [{**vars(r), "last_x": json_amount(r.last_x)} for r in self.reaches],
             "bits_needed": self.bits_needed,
-            "confirmed_error": _text(self.confirmed_error),
+            "confirmed_error": json_figure(self.confirmed_error),
             "roundings_per_step": self.roundings_per_step,
             "bound": self.bound,
-            "cures": [{**vars(cure), "x": _money(cure.x)} for cure in self.cures],
+            "cures": [{**vars(cure), "x": json_amount(cure.x)} for cure in self.cures],
             "notes": list(self.notes),
         }
 
@@ -142,9 +138,3 @@ class Classification(Result):
 
 def _text(number: Decimal | None) -> str | None:
     return None if number is None else format(number, "e" if number else "f").replace("e+", "e")
-
-
-def _money(amount: mpq | None) -> int | str | None:
-    if amount is None:
-        return None
-    return int(amount) if amount.denominator == 1 else exact_text(amount)

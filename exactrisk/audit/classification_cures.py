@@ -6,9 +6,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from exactrisk.arithmetic.exact import exact_text
 from exactrisk.arithmetic.floats import parse_arith
 from exactrisk.audit.classification import Classification, Cure
 from exactrisk.audit.classification_range import UNAVAILABLE, loss_under, spare_digits
+from exactrisk.audit.numbers import amount, point_text
+from exactrisk.audit.planning import why_not
 from exactrisk.models.model import Compound, Model
 from exactrisk.recursions.method import Method
 from exactrisk.recursions.registry import METHODS, parse_method
@@ -76,11 +79,11 @@ def _count_directions(result: Classification, own: Method) -> Iterator[Cure]:
     start = int(relation.critical_point())
     if start and (loss := _loss(result, f"{prefix}outward")):
         advice = (
-            f"Start from true values at the critical point x = {result.amount(start)}, and run "
-            "outward in both directions."
+            "Start from true values at the critical point x = "
+            f"{point_text(start, result.model.step)}, and run outward in both directions."
         )
         cure = _cure(advice, f"{prefix}outward", loss, direction="outward")
-        yield replace(cure, x=start * result.model.step)
+        yield replace(cure, x=amount(start * result.model.step))
         if loss.digits_lost <= spare_digits("float64", result.keep):
             return
     if relation.count.last is None and (loss := _loss(result, f"{prefix}miller")):
@@ -92,10 +95,10 @@ def _count_directions(result: Classification, own: Method) -> Iterator[Cure]:
 
 
 def _two_sided(result: Classification, prefix: str, loss: Loss, in_money: bool) -> Cure:
-    meet = loss.meeting_point or 0
-    advice = f"Run forward to x = {result.amount(meet)}, and backward from the far end above it."
-    spec = f"{prefix}{result.amount(meet) if in_money else meet}"
-    return replace(_cure(advice, spec, loss, direction="two-sided"), x=meet * result.model.step)
+    meet, step = loss.meeting_point or 0, result.model.step
+    advice = f"Run forward to x = {point_text(meet, step)}, and backward from the far end above it."
+    spec = f"{prefix}{exact_text(meet * step) if in_money else meet}"
+    return replace(_cure(advice, spec, loss, direction="two-sided"), x=amount(meet * step))
 
 
 def _other_methods(result: Classification, method: Method) -> Iterator[Cure]:
@@ -120,7 +123,7 @@ def _cure(advice: str, spec: str | None, loss: Loss, direction: str | None = Non
 
 
 def _applies(method: Method, model: Model) -> bool:
-    return method.refusal(model, parse_arith("float64")) is None
+    return why_not(method, model) is None
 
 
 def _is_dominant(result: Classification, method: Method) -> bool:

@@ -12,7 +12,7 @@ from gmpy2 import mpfr
 
 from exactrisk.arithmetic.floats import parse_arith
 from exactrisk.audit.classification import Reach
-from exactrisk.audit.numbers import INFINITY, figure
+from exactrisk.audit.numbers import INFINITY, amount, figure
 from exactrisk.errors import LimitError, NotApplicableError, UnprovenError
 from exactrisk.models.model import Model
 from exactrisk.recursions.method import Method
@@ -60,7 +60,7 @@ def reaches(model: Model, method: Method, loss: Loss, keep: int) -> tuple[Reach,
         outside = (x for x, value in enumerate(true) if value and not _between(value, low, high))
         rounding, held = loss.last_within(spare_digits(name, keep)), next(outside, points) - 1
         last = min(rounding, held)
-        last_x = None if last < 0 else last * model.step
+        last_x = None if last < 0 else amount(last * model.step)
         found.append(Reach(name, last_x, last == points - 1, held < rounding))
     return tuple(found)
 

@@ -11,6 +11,7 @@ from exactrisk.arithmetic.balls import from_fmpq_poly
 from exactrisk.audit.classification import Classification
 from exactrisk.audit.classification_cures import cures
 from exactrisk.audit.classification_range import UNAVAILABLE, loss_under, precision_needed, reaches
+from exactrisk.audit.numbers import amount, point_text
 from exactrisk.models.expression import polynomial_text
 from exactrisk.models.model import Distribution, Model
 from exactrisk.recursions.method import Method
@@ -127,14 +128,14 @@ def _with_range(result: Classification, method: Method, notes: list[str]) -> Cla
     assert loss is not None
     if loss.first_lost_zero is not None:
         notes.append(
-            f"At x = {result.amount(loss.first_lost_zero)} terms cancel to a true 0, which floats "
-            "may miss at any precision. The figures leave such points out."
+            f"At x = {point_text(loss.first_lost_zero, model.step)} terms cancel to a true 0, "
+            "which floats may miss at any precision. The figures leave such points out."
         )
     bits, error = precision_needed(model, method, points, loss, keep, notes)
     result = replace(
         result,
         digits_lost=round(loss.digits_lost, 2),
-        worst_x=loss.worst * model.step,
+        worst_x=amount(loss.worst * model.step),
         curve=loss.curve,
         reaches=reaches(model, method, loss, keep),
         bits_needed=bits,

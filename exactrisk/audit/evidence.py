@@ -12,7 +12,7 @@ import numpy as np
 from exactrisk.audit.accuracy import Tolerance
 from exactrisk.audit.comparison import LOG_TWO, Comparison, Doubles, Flags
 from exactrisk.audit.findings import Cause, Curves, Mark
-from exactrisk.audit.numbers import amount, brief, from_log
+from exactrisk.audit.numbers import brief, from_log, point_text
 from exactrisk.models.model import Model
 
 
@@ -43,6 +43,11 @@ class Precision:
     def log_tiny(self) -> float:
         """log₁₀ of the smallest normal number."""
         return -math.inf if self.min_exponent is None else self.min_exponent * LOG_TWO
+
+    @property
+    def log_huge(self) -> float:
+        """log₁₀ of the first power of two that overflows."""
+        return math.inf if self.min_exponent is None else (2 - self.min_exponent) * LOG_TWO
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +145,7 @@ class Evidence:
 
     def x(self, position: int) -> str:
         """The amount at a position, for a sentence."""
-        return f"{amount(int(self.curves.index[position]) * self.model.step):,f}"
+        return point_text(int(self.curves.index[position]), self.model.step)
 
     def error_at(self, position: int) -> str:
         return power_text(self.curves.log_error[position])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from enum import IntFlag, StrEnum
 from typing import Any
@@ -134,7 +134,32 @@ class MomentTest:
         }
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True)
+class Approximation:
+    """The error of an approximate method, apart from its rounding error."""
+
+    distance: Decimal
+    """Σ|approximation − truth| over the range, without rounding."""
+    bound: Decimal | None
+    """The proven bound on that sum over all x."""
+    bound_note: str
+    """The name of the bound, or why there is none."""
+    max_rel_error: Decimal | None
+    """The unrounded approximation against the truth."""
+    rounding_error: Decimal | None
+    """The run against the unrounded approximation: the worst relative error."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "distance": json_figure(self.distance),
+            "bound": json_figure(self.bound),
+            "bound_note": self.bound_note,
+            "max_rel_error": json_figure(self.max_rel_error),
+            "rounding_error": json_figure(self.rounding_error),
+        }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Audit:
     """Values held against the truth. Amounts are in money; errors are over the judged points.
 
@@ -187,6 +212,12 @@ class Audit:
     values: Sequence[Any] = field(compare=False)
     """The audited numbers, one for each of `curves.index`."""
 
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and _comparable(self) == _comparable(other)
+
+    def __hash__(self) -> int:
+        return hash((self.verdict, self.points))
+
     def to_dict(self) -> dict[str, Any]:
         """The findings as plain data."""
         digits = self.correct_digits
@@ -219,3 +250,14 @@ class Audit:
             "lost_mass": json_figure(self.lost_mass),
             "moment_test": self.moment_test and self.moment_test.to_dict(),
         }
+
+
+def _comparable(value: Any) -> Any:
+    """The same findings must be equal even where they hold NaN, which differs from itself."""
+    if isinstance(value, Decimal):
+        return "nan" if value.is_nan() else value
+    if isinstance(value, tuple):
+        return tuple(map(_comparable, value))
+    if isinstance(value, Audit | Impact | MomentTest | Approximation):
+        return tuple(_comparable(getattr(value, f.name)) for f in fields(value) if f.compare)
+    return value

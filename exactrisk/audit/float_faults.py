@@ -71,6 +71,13 @@ def overflow(evidence: Evidence) -> Diagnosis | None:
         return None
     first = int(finite.argmin())
     where = f"at x = {evidence.x(first)}, where the truth is {evidence.truth_at(first)}"
+    if evidence.curves.log_truth[first] >= evidence.precision.log_huge:
+        return Diagnosis(
+            Cause.OVERFLOW,
+            f"The values stop being finite {where}: that is past the largest number of "
+            f"{evidence.precision.name}.",
+            _WIDER_RANGE,
+        )
     if np.isinf(evidence.comparison.value.mantissa[first]) or not finite[first:].any():
         return Diagnosis(
             Cause.OVERFLOW,
@@ -202,5 +209,5 @@ def percent_text(error: float) -> str:
     return (
         f"{abs(error) * 100:.2g}% {side}"
         if abs(error) < 0.995
-        else f"{1 + error:.4g} times the truth"
+        else f"{1 + error:,.4g} times the truth"
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -137,7 +138,8 @@ def _quantiles(
     pending = [level * slack for level in LEVELS]
     found: list[int | None] = []
     for x, reached in zip(index, cdf, strict=False):
-        while reached >= pending[0]:
+        # An overflow passes every level, and is no quantile.
+        while pending[0] <= reached < math.inf:
             found.append(x)
             del pending[0]
             if not pending:

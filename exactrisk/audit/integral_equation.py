@@ -90,7 +90,7 @@ class DensityAudit(Result):
         return pd.DataFrame(self.refinements)
 
     def __repr__(self) -> str:
-        return f"<DensityAudit: {self.verdict}>"
+        return f"<DensityAudit: {self.verdict.partition(';')[0]}>"
 
 
 def audit_density(model: Compound, cells: int, halvings: int, arith: Arithmetic) -> DensityAudit:

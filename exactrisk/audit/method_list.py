@@ -11,6 +11,8 @@ from exactrisk.results import Result
 if TYPE_CHECKING:
     import pandas as pd
 
+_NAMED = 3
+
 
 @dataclass(frozen=True)
 class MethodEntry:
@@ -44,4 +46,5 @@ class MethodList(Result):
 
     def __repr__(self) -> str:
         names = [method.name for method in self.methods if method.applies is not False]
-        return f"<MethodList: {', '.join(names)}>"
+        more = f", … ({len(names)})" if len(names) > _NAMED else ""
+        return f"<MethodList: {', '.join(names[:_NAMED])}{more}>"

@@ -22,6 +22,11 @@ def amount(number: mpq) -> Decimal:
     return to_decimal(round_rational(number, 30)) if "/" in text else Decimal(text)
 
 
+def point_text(point: int, step: mpq) -> str:
+    """The amount at a lattice point, for a sentence."""
+    return f"{amount(point * step):,f}"
+
+
 def from_log(log10: float) -> Decimal:
     """10^log10, to the digits that errors are given in."""
     if not math.isfinite(log10):
@@ -29,6 +34,14 @@ def from_log(log10: float) -> Decimal:
     exponent = math.floor(log10)
     mantissa, carry = f"{10 ** (log10 - exponent):.{ERROR_DIGITS - 1}e}".split("e")
     return _trimmed(mantissa, exponent + int(carry))
+
+
+def to_log(number: Decimal) -> float:
+    """log₁₀ of the absolute value, whatever its exponent and the decimal context."""
+    if not number or not number.is_finite():
+        return math.inf if number else -math.inf
+    figures = "".join(map(str, number.as_tuple().digits[:17]))
+    return number.adjusted() + math.log10(float(f"{figures[0]}.{figures[1:]}"))
 
 
 def figure(number: mpfr, digits: int = MONEY_DIGITS) -> Decimal:
@@ -61,7 +74,7 @@ def json_amount(number: Decimal | None) -> int | float | str | None:
 
 
 def brief(number: Decimal | None, digits: int = 2) -> str:
-    """A figure for a sentence: 0.29, 3.1e-15, 998.9."""
+    """A figure for a sentence: 0.29, 3.1e-15, 1,400."""
     if number is None or not number.is_finite():
         return json_figure(number) or "unknown"
     sign, figures, _ = number.as_tuple()
@@ -71,7 +84,7 @@ def brief(number: Decimal | None, digits: int = 2) -> str:
     mantissa, carry = f"{-scaled if sign else scaled:.{kept - 1}e}".split("e")
     rounded = _trimmed(mantissa, whole + int(carry)) if number else Decimal(0)
     if -4 < rounded.adjusted() < (12 if digits > 2 else 4):
-        return f"{rounded:f}"
+        return f"{rounded:,f}"
     return (
         f"{mantissa.rstrip('0').rstrip('.') if '.' in mantissa else mantissa}e{rounded.adjusted()}"
     )

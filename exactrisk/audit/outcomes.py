@@ -11,51 +11,28 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactrisk.audit.findings import Audit, Cause, Mark
+from exactrisk.arithmetic.floats import parse_arith
+from exactrisk.audit.findings import Approximation, Audit, Cause, Mark
 from exactrisk.audit.numbers import brief, json_amount, json_figure
 from exactrisk.errors import InputError
 from exactrisk.models.model import Model
+from exactrisk.recursions.registry import method_name, parse_method
 from exactrisk.results import Result
+from exactrisk.stability.verdict import Basis, StabilityClass
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
-class Approximation:
-    """The error of an approximate method, apart from its rounding error."""
-
-    distance: Decimal
-    """Σ|approximation − truth| over the range, without rounding."""
-    bound: Decimal | None
-    """The proven bound on that sum over all x."""
-    bound_note: str
-    """The name of the bound, or why there is none."""
-    max_rel_error: Decimal | None
-    """The unrounded approximation against the truth."""
-    rounding_error: Decimal | None
-    """The run against the unrounded approximation: the worst relative error."""
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "distance": json_figure(self.distance),
-            "bound": json_figure(self.bound),
-            "bound_note": self.bound_note,
-            "max_rel_error": json_figure(self.max_rel_error),
-            "rounding_error": json_figure(self.rounding_error),
-        }
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Run(Audit):
     """One method in one format."""
 
     method: str
     """With its options, as `--method` takes it."""
     arith: str
-    stability_class: str
-    """dominant, subordinate, undecided or not_applicable."""
-    basis: str | None
+    stability_class: StabilityClass
+    basis: Basis
     """What the class rests on."""
     class_reason: str
     digits_lost: float | None
@@ -79,8 +56,8 @@ class Run(Audit):
             "method": self.method,
             "arith": self.arith,
             **super().to_dict(),
-            "class": self.stability_class,
-            "basis": self.basis,
+            "class": self.stability_class.value,
+            "basis": self.basis.value,
             "class_reason": self.class_reason,
             "digits_lost": "inf" if self.digits_lost == np.inf else self.digits_lost,
             "operations": self.operations,
@@ -133,17 +110,18 @@ class Validation(Result):
 
     def run(self, method: str, arith: str | None = None) -> Run:
         """The run of this method: in `arith`, or else in the first format."""
+        spec, form = parse_method(method).spec, arith and parse_arith(arith).name
         for exactly in (True, False):
             for run in self.results:
-                name = run.method if exactly else run.method.partition(":")[0]
-                if name == method and arith in (None, run.arith):
+                name = run.method if exactly else method_name(run.method)
+                if name == spec and form in (None, run.arith):
                     return run
         ran = ", ".join(run.label for run in self.results)
         raise InputError(f"{method}{f' in {arith}' if arith else ''} was not run; there are {ran}")
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "name": self.model.name,
+            "model": self.model.to_table(),
             "verdict": self.verdict,
             "points": self.points,
             "upto": json_amount(self.upto),
@@ -165,10 +143,10 @@ class Validation(Result):
 
     def __repr__(self) -> str:
         counts = f"{len(self.passing)} of {len(self.results)} runs pass"
-        return f"<Validation: {counts} on x = 0 … {self.upto:f}>"
+        return f"<Validation: {counts} on x = 0 … {self.upto:,f}>"
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Check(Audit, Result):
     """Numbers from other software, held against a proven reference."""
 
@@ -190,7 +168,7 @@ class Check(Audit, Result):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "name": self.model.name,
+            "model": self.model.to_table(),
             **super().to_dict(),
             "rtol": json_figure(self.rtol),
             "floor": json_figure(self.floor),
@@ -216,7 +194,8 @@ class Check(Audit, Result):
         )
 
     def __repr__(self) -> str:
-        return f"<Check of {self.points:,} {self.quantity} values: {_outcome(self)}>"
+        values = f"{self.points:,} {self.quantity} value{'s' * (self.points != 1)}"
+        return f"<Check of {values}: {_outcome(self)}>"
 
 
 _RUN_COLUMNS = (

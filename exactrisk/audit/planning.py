@@ -8,16 +8,19 @@ from typing import TypeAlias
 
 from exactrisk.arithmetic.floats import Arithmetic, parse_arith
 from exactrisk.audit.outcomes import Skipped
+from exactrisk.audit.several import several
 from exactrisk.errors import InputError, NotApplicableError
 from exactrisk.models.model import Model
 from exactrisk.recursions.method import Method
-from exactrisk.recursions.registry import METHODS, parse_method
+from exactrisk.recursions.registry import METHODS, method_name, parse_method
 
 Names: TypeAlias = str | Iterable[str] | None
 
 QUICK_SECONDS = 1.0
 PROPORTION = 5
 """A method that was not named runs if it is quick, or within this factor of the cheapest."""
+MOST_NAMES = 10_000
+"""Methods or formats in one call."""
 
 
 @dataclass(frozen=True)
@@ -30,18 +33,24 @@ class Job:
 
 def parse_methods(names: Names) -> tuple[Method, ...]:
     """The named methods, each once; none if the choice is left open."""
-    parsed = map(parse_method, _several(names, "method"))
+    parsed = map(parse_method, _names(names, "method"))
     return tuple({method.spec: method for method in parsed}.values())
 
 
 def parse_formats(names: Names) -> tuple[Arithmetic, ...]:
     """The named formats, each once; float64 if there are none."""
-    return tuple(dict.fromkeys(map(parse_arith, _several(names, "arith") or ["float64"])))
+    return tuple(dict.fromkeys(map(parse_arith, _names(names, "arith") or ["float64"])))
 
 
 def why_not(method: Method, model: Model) -> str | None:
     """Why the method cannot run on the model in any ordinary format, or None."""
     return method.refusal(model, parse_arith("float64"))
+
+
+def usual_method(model: Model) -> Method:
+    """The textbook method for the model: the first exact one that applies, a recurrence if any."""
+    usable = [m for m in METHODS.values() if not m.is_approximation and not why_not(m, model)]
+    return next((method for method in usable if method.is_recurrence), usable[0])
 
 
 def require_applicable(
@@ -92,9 +101,20 @@ def plan(
     return jobs, [Skipped(*pair, reason) for pair, reason in reasons.items()]
 
 
-def _several(names: Names, key: str) -> list[str]:
-    if names is None or isinstance(names, str):
-        return [] if names is None else [names]
-    if not isinstance(names, Iterable):
-        raise InputError(f"expected a name or a list of names; got {names!r:.40}", key)
-    return list(names)
+def _names(given: Names, key: str) -> list[str]:
+    """A comma separates two names, unless an option follows it, as in `NAME:alpha=1,beta=2`."""
+    names: list[str] = []
+    for text in several(given, key, MOST_NAMES):
+        if not isinstance(text, str):
+            hint = "; `check` audits a function of your own" * (key == "method" and callable(text))
+            raise InputError(f"expected a name or a list of names; got {text!r:.40}{hint}", key)
+        first, *rest = text.split(",")
+        names.append(first)
+        for piece in filter(str.strip, rest):
+            is_option = key == "method" and ":" in names[-1] and not _is_method(piece)
+            names.append(f"{names.pop()},{piece}" if is_option else piece)
+    return names
+
+
+def _is_method(text: str) -> bool:
+    return method_name(text) in METHODS

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from exactrisk.arithmetic.exact import to_rational
@@ -30,7 +31,7 @@ COLUMNS = {
     "points": "Int64",
     "error": "string",
 }
-"""What a row holds after the varied keys, with its pandas type."""
+"""What a row holds after the varied keys, with its type in a file."""
 
 Row = dict[str, Any]
 
@@ -49,13 +50,16 @@ class Sweep(Result):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "name": self.model.name,
+            "model": self.model.to_table(),
             "vary": {key: list(values) for key, values in self.axes},
             "rows": [dict(row) for row in self.rows],
         }
 
     def to_frame(self) -> pd.DataFrame:
-        """The tidy table. A key whose values are all numbers becomes a column of floats."""
+        """The tidy table. A key whose values are all numbers becomes a column of floats.
+
+        Errors are `Decimal`s, which hold 1e2658 and, unlike text, sort by size.
+        """
         import pandas as pd
 
         columns = {}
@@ -66,7 +70,8 @@ class Sweep(Result):
         for name, kind in COLUMNS.items():
             cells = [row[name] for row in self.rows]
             columns[name] = pd.Series(cells, dtype=object).astype(pd.api.types.pandas_dtype(kind))
-        return pd.DataFrame(columns)
+        errors = [row["max_rel_error"] and Decimal(row["max_rel_error"]) for row in self.rows]
+        return pd.DataFrame(columns | {"max_rel_error": pd.Series(errors, dtype=object)})
 
     def __repr__(self) -> str:
         shape = " × ".join(f"{len(values)} {key}" for key, values in self.axes) or "one model"

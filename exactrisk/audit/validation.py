@@ -10,6 +10,7 @@ from itertools import accumulate, islice
 from exactrisk import progress
 from exactrisk.arithmetic.floats import parse_arith
 from exactrisk.audit.accuracy import Tolerance
+from exactrisk.audit.classification_range import FORMATS
 from exactrisk.audit.comparison import truth_bits
 from exactrisk.audit.findings import Cause
 from exactrisk.audit.harness import Harness
@@ -18,6 +19,7 @@ from exactrisk.audit.planning import Job
 from exactrisk.audit.standard import Standard
 from exactrisk.errors import ExactRiskError, LimitError, NotApplicableError, UnprovenError
 from exactrisk.models.model import Model
+from exactrisk.recursions.method import Method
 from exactrisk.recursions.registry import METHODS
 
 TRIAL_SECONDS = 1.0
@@ -26,8 +28,6 @@ PREDICTED_OPERATIONS = 50_000
 """Past a run of this size, the digits lost are predicted only for a page or a sweep."""
 SHARED_OPERATIONS = 15_000
 """The same for all the methods together, where none was named."""
-
-_WIDER_FORMATS = ("float32", "float64", "x87", "float128")
 
 
 def harness_for(model: Model, points: int, jobs: Sequence[Job], tolerance: Tolerance) -> Harness:
@@ -134,14 +134,25 @@ class _Adviser:
                 yield job.method.spec, job.arith.name
 
     def _candidates(self, failed: Job) -> list[Job]:
-        """The same method in wider formats, then its rivals in the same format, cheapest first."""
+        """The method in its other directions; then in wider formats or its rivals, by cost."""
         model, points, bits = self.harness.model, self.harness.points, failed.arith.precision
-        formats = [parse_arith(name) for name in _WIDER_FORMATS]
+        formats = [parse_arith(name) for name in FORMATS]
         wider = [Job(failed.method, f) for f in formats if bits and (f.precision or 0) > bits]
         rivals = [
             Job(method, failed.arith)
             for method in METHODS.values()
             if method.quantity == failed.method.quantity and not method.is_approximation
         ]
-        possible = [job for job in rivals + wider if not job.method.refusal(model, job.arith)]
-        return sorted(possible, key=lambda job: job.method.seconds(model, points, job.arith))
+        turned = [Job(method, failed.arith) for method in _other_directions(failed.method)]
+
+        def possible(jobs: list[Job]) -> list[Job]:
+            usable = [job for job in jobs if not job.method.refusal(model, job.arith)]
+            return sorted(usable, key=lambda job: job.method.seconds(model, points, job.arith))
+
+        return possible(turned) + possible(rivals + wider)
+
+
+def _other_directions(method: Method) -> list[Method]:
+    plain = METHODS[method.name]
+    words = next((option.choices for option in plain.options if option.name == "direction"), ())
+    return [plain.configured(f"direction={word}") for word in words[1:]]

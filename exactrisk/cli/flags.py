@@ -40,7 +40,7 @@ Upto = Annotated[
 Digits = Annotated[str, option("N", "Significant digits, all of them proven.")]
 Methods = Annotated[
     list[str] | None,
-    option("M", "A method, such as panjer or kornya:order=3; repeatable. Default: all that apply."),
+    option("M", "Methods, such as panjer,kornya:order=3; repeatable. Default: all that apply."),
 ]
 Ariths = Annotated[
     list[str] | None,

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import itertools
 import os
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 
-import gmpy2
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpq
 
 from exactrisk import limits
 from exactrisk.arithmetic.exact import brief
@@ -36,8 +34,6 @@ class Values:
     x: tuple[mpq, ...] | None
     digits: int | None
     """The most significant digits that any value was printed with."""
-    places: int | None
-    """The number of decimals, where the values were all cut off at the same one."""
     dtype: str | None
     column: str | None
     quantity: str | None
@@ -49,16 +45,6 @@ class Values:
 
     def __repr__(self) -> str:
         return f"<{len(self.values):,} values from {self.source}>"
-
-    def rounded(self, bits: int) -> list[mpfr]:
-        """Each value rounded once to `bits` bits, with NaN and the infinities kept."""
-        context = gmpy2.context(precision=bits)
-        return [
-            mpfr(str(value), bits, 10, context)
-            if isinstance(value, Decimal)
-            else mpfr(value, bits, context)
-            for value in self.values
-        ]
 
     def indices(self, step: mpq) -> Sequence[int]:
         """The lattice point of each value. They ascend, and may have gaps or start past 0."""
@@ -126,12 +112,10 @@ def values_of(table: Table, quantity: str | None, source: str) -> Values:
     if x is not None and any(left >= right for left, right in itertools.pairwise(x)):
         order = _ascending(table, x)
         x, values = [x[i] for i in order], [values[i] for i in order]
-    digits, places = _printed_precision(values)
     return Values(
         values=tuple(values),
         x=None if x is None else tuple(x),
-        digits=digits,
-        places=places,
+        digits=_printed_digits(values),
         dtype=column.dtype,
         column=column.heading or None,
         quantity=column.meaning if column.meaning in QUANTITIES else None,
@@ -160,16 +144,7 @@ def _x_hint(roles: Roles) -> str | None:
     return "money" if meaning == "amount" else None
 
 
-def _printed_precision(values: Sequence[Value]) -> tuple[int | None, int | None]:
-    """Significant digits and decimal places. Writers drop final zeros, so the longest counts."""
-    digits = 0
-    last_places: Counter[int] = Counter()
-    for value in values:
-        if isinstance(value, Decimal) and value.is_finite() and value:
-            _, mantissa, exponent = value.as_tuple()
-            digits = max(digits, len(mantissa))
-            last_places[-int(exponent)] += 1
-    if not digits:
-        return None, None
-    places = max(last_places)
-    return digits, places if 2 * last_places[places] > last_places.total() and places > 0 else None
+def _printed_digits(values: Sequence[Value]) -> int | None:
+    """Writers drop final zeros, so the longest counts."""
+    printed = (v for v in values if isinstance(v, Decimal) and v.is_finite() and v)
+    return max((len(value.as_tuple().digits) for value in printed), default=None)

@@ -29,13 +29,17 @@ _ENTRIES = (
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _ENTRIES})
 
 
+def method_name(text: str) -> str:
+    """The name in `text`, without its options, as the registry spells it."""
+    return text.partition(":")[0].strip().lower().replace("_", "-")
+
+
 def parse_method(text: str) -> Method:
     """The method that `--method` calls `text`, such as `panjer` or `kornya:order=3`."""
     with located("method"):
         if not isinstance(text, str):
             raise InputError(f'expected a name such as "panjer"; got {text!r:.40}')
-        name, _, options = text.partition(":")
-        name = name.strip().lower().replace("_", "-")
+        name, options = method_name(text), text.partition(":")[2]
         if name not in METHODS:
             raise InputError(f"unknown method {name!r:.40}; {suggestion(name, METHODS)}")
         return METHODS[name].configured(options)

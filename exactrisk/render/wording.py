@@ -59,7 +59,7 @@ def digits(count: float | None) -> str:
     """A number of digits kept or lost."""
     if count is None:
         return NOTHING
-    return "all" if math.isinf(count) else f"{count:.1f}"
+    return "all" if math.isinf(count) else f"{count:,.1f}"
 
 
 def counted(count: int, noun: str) -> str:

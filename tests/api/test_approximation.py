@@ -9,7 +9,8 @@ import mpmath
 import pytest
 
 from exactrisk import Binomial, Compound, Individual, Poisson, Policy
-from exactrisk.api.approximation import compute, error_bounds
+from exactrisk.api.approximation import error_bounds
+from exactrisk.api.compute import compute
 from exactrisk.errors import InputError, LimitError, NotApplicableError
 
 COINS = Compound(Binomial(6, "1/2"), {10: 1}, step=10)

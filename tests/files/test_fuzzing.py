@@ -14,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactrisk.api.reference import reference
+from exactrisk.audit.standard import to_binary
 from exactrisk.errors import ExactRiskError
 from exactrisk.files.loading import build, load
 from exactrisk.files.reference_reader import read_reference
@@ -119,7 +120,7 @@ def test_damaged_tables(file, data):
         found = read_values(file)
         points = list(found.indices(mpq(1)))
         assert points == sorted(set(points))
-        assert len(found.rounded(64)) == len(points) > 0
+        assert len(to_binary(found.values, 64)) == len(points) > 0
 
 
 @given(damaged([(DATA / f"version-1.{suffix}").read_bytes() for suffix in ("csv", "json")]))

@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 from gmpy2 import mpq
 
+from exactrisk import Poisson, check
+from exactrisk.audit.standard import to_binary
 from exactrisk.errors import InputError
 from exactrisk.files.values import read_values
 
@@ -34,7 +36,7 @@ PMF = {0: 0.5, 1: 0.375, 2: 0.125}
 def test_real_output_for_poisson_10(name, points, digits, quantity):
     found = read_values(PEERS / name)
     assert list(found.indices(mpq(1))) == list(range(points))
-    assert (found.digits, found.places, found.quantity) == (digits, None, quantity)
+    assert (found.digits, found.quantity) == (digits, quantity)
     # g(0) = exp(-10) and g(1) = 10 f(1) g(0), with f(1) = 0.15.
     expected = [math.exp(-10), (2.5 if quantity == "cdf" else 1.5) * math.exp(-10)]
     assert [float(value) for value in found.values[:2]] == pytest.approx(expected, rel=1e-6, abs=0)
@@ -50,12 +52,13 @@ def test_every_digit_is_kept(save):
     assert found.values == tuple(map(Decimal, texts))
     assert found.digits == 5000
     with gmpy2.context(precision=5, emin=-10, round=gmpy2.RoundDown):
-        rounded = found.rounded(200)
+        rounded = to_binary(found.values, 200)
     assert abs(mpq(rounded[2]) * mpq(10) ** 600000 - 1) <= mpq(1, 2**200)
 
 
 def test_fixed_decimals_are_noticed(save):
-    assert read_values(save("0.367879\n0.015328\n0.000009\n0.000000\n")).places == 6
+    found = check(Poisson(1), save("x,pmf\n0,0.367879\n4,0.015328\n8,0.000009\n12,0.000000\n"))
+    assert "only 6 decimal places" in found.explanation
 
 
 def test_the_quantity_chooses_among_columns(read):

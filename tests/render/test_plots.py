@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 
 from exactrisk import check, classify, load, reference, validate
 from exactrisk.audit.findings import Curves
+from exactrisk.audit.numbers import to_log
 from exactrisk.audit.sweep_table import COLUMNS, Sweep
 from exactrisk.errors import NotApplicableError
-from exactrisk.render.plots.audits import log10
 from exactrisk.render.plots.thinning import extremes
 
 COINS = {"frequency": {"family": "binomial", "n": 3, "p": "1/2"}}
@@ -112,7 +112,7 @@ def test_a_reference_far_below_any_double_is_drawn():
     ("text", "expected"), [("1e-600000", -600000), ("-1e2658", 2658), ("0", -math.inf)]
 )
 def test_logarithms_of_decimals(text, expected):
-    assert log10(Decimal(text)) == expected
+    assert to_log(Decimal(text)) == expected
 
 
 def test_the_heat_map_draws_the_boundary_between_classes():

@@ -69,6 +69,9 @@ def require_known(table: dict[str, Any], axes: Axes) -> None:
             except ExactRiskError as error:
                 refusals.append(error)
         if refusals and len(refusals) == len(axes[key][:_TRIAL_POINTS]):
+            inner = (name for name, part in table.items() if isinstance(part, dict) and key in part)
+            if paths := " or ".join(f"{name}.{key}" for name in inner):
+                raise InputError(f"{key}: give the whole path, {paths}", "vary")
             raise InputError(str(refusals[0]), "vary")
 
 

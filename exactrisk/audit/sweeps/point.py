@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 from exactrisk import progress
 from exactrisk.audit.accuracy import Tolerance
 from exactrisk.audit.harness import Harness, precision_of
+from exactrisk.audit.numbers import to_log
 from exactrisk.audit.planning import Job, parse_formats, parse_methods, plan, require_applicable
 from exactrisk.audit.sweep_table import COLUMNS, Row
 from exactrisk.audit.sweeps.grid import RANGE_KEY, Point, varied
@@ -67,15 +67,9 @@ def _row(harness: Harness, job: Job) -> Row:
         return _error_row(job.method.spec, job.arith.name, _reason(error))
     found = run.to_dict() | {"error": None, "measured_digits_lost": None}
     if run.max_rel_error is not None and not job.arith.is_exact:
-        lost = max(0.0, _log10(run.max_rel_error) - precision_of(job.arith).log_unit)
+        lost = max(0.0, to_log(run.max_rel_error) - precision_of(job.arith).log_unit)
         found["measured_digits_lost"] = round(lost, 1) if lost < math.inf else "inf"
     return {name: found[name] for name in COLUMNS}
-
-
-def _log10(number: Decimal) -> float:
-    if not number or number.is_infinite():
-        return math.inf if number else -math.inf
-    return number.adjusted() + math.log10(float(f"{number:e}".partition("e")[0]))
 
 
 def _error_row(method: str | None, arith: str, reason: str) -> Row:

@@ -82,8 +82,10 @@ class Store:
         order = dict.fromkeys(map(_digest, points))
         self._rewrite({name: self.saved[name] for name in order | dict.fromkeys(self.saved)})
         if self.output != self.path:
+            # Parquet's decimals have no exponent, so the errors stay text.
+            frame = sweep.to_frame().assign(max_rel_error=[r["max_rel_error"] for r in sweep.rows])
             with atomic_bytes(self.output) as stream:
-                stream.write(sweep.to_frame().to_parquet(index=False))
+                stream.write(frame.astype({"max_rel_error": "string"}).to_parquet(index=False))
 
     def _rewrite(self, saved: dict[str, list[Cells]]) -> None:
         with atomic_text(self.path) as stream:

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from exactrisk.audit.findings import Audit, Mark
+from exactrisk.audit.numbers import to_log
 from exactrisk.audit.outcomes import Check, Run, Validation
 from exactrisk.errors import NotApplicableError
 from exactrisk.render import wording
@@ -25,12 +26,12 @@ _NEGATIVE = {"color": RED, "markersize": 4.5, "fillstyle": "none", "markeredgewi
 
 
 def validation(result: Validation) -> Figure:
-    """The values of the first run that fails, then the errors of every run."""
+    """The values of the run that the verdict names, then the errors of every run."""
     runs, step = result.results, result.model.step
     if not runs:
         raise NotApplicableError("no method was run, so there is nothing to plot")
     figure, (first, *others) = canvas.panels(1 + len(runs), wording.title(result.model))
-    shown = next((run for run in runs if not run.passed), runs[0])
+    shown = result.headline or runs[0]
     draw_values(first, shown, step, shown.label)
     for axes, run in zip(others, runs, strict=True):
         draw_errors(axes, run, step, result.rtol, run.label)
@@ -68,7 +69,7 @@ def draw_errors(axes: Axes, audit: Audit, step: mpq, rtol: Decimal, subject: str
     x = _frame(axes, audit, step, "Relative error", subject)
     error = curves.log_error
     predicted = audit.log_predicted if isinstance(audit, Run) else None
-    tolerance = np.array([log10(rtol)])
+    tolerance = np.array([to_log(rtol)])
     shown = [error, tolerance] if predicted is None else [error, tolerance, predicted]
     _error_axis(axes, *canvas.finite_range(*shown, default=-16))
     if np.isfinite(error).any():
@@ -88,14 +89,6 @@ def draw_errors(axes: Axes, audit: Audit, step: mpq, rtol: Decimal, subject: str
     _edge(axes, x, exact, 0, "no error", "o", GREEN)
     _shade_unjudged(axes, audit, x)
     canvas.legend(axes)
-
-
-def log10(number: Decimal) -> float:
-    """Of the absolute value, whatever its exponent and the decimal context."""
-    if not number or not number.is_finite():
-        return math.inf if number else -math.inf
-    figures = "".join(map(str, number.as_tuple().digits[:17]))
-    return number.adjusted() + math.log10(float(f"{figures[0]}.{figures[1:]}"))
 
 
 def _frame(axes: Axes, audit: Audit, step: mpq, title: str, subject: str) -> Floats:

@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from exactrisk.audit.integral_equation import DensityAudit
+from exactrisk.audit.numbers import to_log
 from exactrisk.references.density import Density
 from exactrisk.render import wording
 from exactrisk.render.plots import canvas
-from exactrisk.render.plots.audits import log10
 from exactrisk.render.plots.canvas import BLUE, INK
 
 
@@ -30,7 +30,7 @@ def density(result: Density) -> Figure:
 
 def density_audit(result: DensityAudit) -> Figure:
     figure, (axes,) = canvas.panels(1, wording.title(result.model))
-    errors = np.array([log10(run.max_rel_error) for run in result.refinements])
+    errors = np.array([to_log(run.max_rel_error) for run in result.refinements])
     halvings = np.arange(errors.size)
     expected = errors[0] - result.expected_order * math.log10(2) * halvings
     canvas.power_axis(axes, *canvas.finite_range(errors, expected))

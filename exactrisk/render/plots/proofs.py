@@ -10,11 +10,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from exactrisk.audit.numbers import to_log
 from exactrisk.references.risk.result import Risk
 from exactrisk.references.table import Reference, tabulate
 from exactrisk.render import wording
 from exactrisk.render.plots import canvas
-from exactrisk.render.plots.audits import log10
 from exactrisk.render.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, RED
 from exactrisk.render.plots.thinning import curve
 
@@ -38,7 +38,7 @@ def reference(result: Reference) -> Figure:
     if plain:
         panels[0].plot(*curve(x, doubles), color=_LINES[first][0], marker=dots)
         canvas.caption(panels[0], first, label)
-    logs = {name: np.array([log10(value) for value in values[name]]) for name in values}
+    logs = {name: np.array([to_log(value) for value in values[name]]) for name in values}
     canvas.power_axis(panels[-1], *canvas.finite_range(*logs.values()))
     for name, y in logs.items():
         colour, line = _LINES[name]

@@ -10,11 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from exactrisk.audit.classification import Classification
-from exactrisk.audit.numbers import brief
+from exactrisk.audit.numbers import brief, to_log
 from exactrisk.errors import NotApplicableError
 from exactrisk.render import wording
 from exactrisk.render.plots import canvas
-from exactrisk.render.plots.audits import log10
 from exactrisk.render.plots.canvas import BLUE, GREEN, GREY, INK, RED
 from exactrisk.render.plots.thinning import curve
 
@@ -39,7 +38,7 @@ def draw_roots(axes: Axes, result: Classification) -> None:
     shift = largest.adjusted() if largest and abs(largest.adjusted()) > 4 else 0
 
     def scaled(part: Decimal) -> float:
-        return math.copysign(10 ** (log10(part) - shift), -1 if part.is_signed() else 1)
+        return math.copysign(10 ** (to_log(part) - shift), -1 if part.is_signed() else 1)
 
     reach = 1.2 * (scaled(largest) or 1)
     angles = np.linspace(0, 2 * np.pi, 121)

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, SupportsFloat
 import numpy as np
 from matplotlib.figure import Figure
 
+from exactrisk.audit.numbers import to_log
 from exactrisk.render import wording
 from exactrisk.render.plots import canvas
-from exactrisk.render.plots.audits import log10
 from exactrisk.render.plots.canvas import BLUE, GREEN, RED
 from exactrisk.render.plots.thinning import curve
 
 if TYPE_CHECKING:
-    from exactrisk.api.approximation import Computation, ErrorBounds
+    from exactrisk.api.approximation import ErrorBounds
+    from exactrisk.api.compute import Computation
 
 
 def computation(result: Computation) -> Figure:
@@ -29,10 +30,12 @@ def computation(result: Computation) -> Figure:
 
 def error_bounds(result: ErrorBounds) -> Figure:
     figure, (axes,) = canvas.panels(1, wording.title(result.model))
-    canvas.power_axis(axes, *canvas.finite_range(np.array([log10(b.bound) for b in result.bounds])))
+    canvas.power_axis(
+        axes, *canvas.finite_range(np.array([to_log(b.bound) for b in result.bounds]))
+    )
     methods = dict.fromkeys(row.method for row in result.bounds)
     for method, colour, marker in zip(methods, cycle((BLUE, RED, GREEN)), cycle("os^")):
-        points = sorted((b.order, log10(b.bound)) for b in result.bounds if b.method == method)
+        points = sorted((b.order, to_log(b.bound)) for b in result.bounds if b.method == method)
         axes.plot(*zip(*points, strict=True), color=colour, marker=marker, label=method)
     axes.locator_params(axis="x", integer=True)
     canvas.caption(axes, "Proven bound on the summed error", "order")

@@ -11,6 +11,8 @@ from exactrisk.render.blocks import Block, Cell, Heading, Paragraph, Span, Table
 from exactrisk.render.summaries import findings
 from exactrisk.render.summaries.stability import class_paragraph
 
+_MORE = "See --details for the median error, negatives, lost mass, underflow and VaR."
+
 
 def validation(result: Validation, details: bool = False) -> Iterator[Block]:
     yield Paragraph(scope(result), Span(f"{wording.title(result.model)}:", "strong"))
@@ -23,6 +25,7 @@ def validation(result: Validation, details: bool = False) -> Iterator[Block]:
             yield from _in_full(run, headed=len(runs) > 1)
     else:
         yield from _failures(result)
+        yield from findings.past_the_range(runs[0])
     yield from skipped(result)
 
 
@@ -91,6 +94,7 @@ def _in_full(run: Run, headed: bool) -> Iterator[Block]:
 def _failures(result: Validation) -> Iterator[Block]:
     """The failure that the verdict names, in full; for the others, only their causes."""
     if (first := result.headline) is None:
+        yield Paragraph(_MORE)
         return
     yield from findings.diagnosis(first)
     several = len({run.arith for run in result.results}) > 1
@@ -102,6 +106,8 @@ def _failures(result: Validation) -> Iterator[Block]:
     causes = "; ".join(f"{cause} ({_some(names)})" for cause, names in by_cause.items())
     if causes:
         yield Paragraph(f"{causes}. See --details.", Span("Also:", "strong"), joined=True)
+    else:
+        yield Paragraph(_MORE, joined=True)
 
 
 def _some(names: list[str]) -> str:

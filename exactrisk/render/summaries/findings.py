@@ -78,6 +78,17 @@ def money(audit: Audit) -> Iterator[Block]:
     rows += dict.fromkeys(premiums)
     if rows:
         yield Table(("in money", "audited", "true"), rows, ("audited", "true"))
+    yield from past_the_range(audit)
+
+
+def past_the_range(audit: Audit) -> Iterator[Block]:
+    """Names each VaR that a run cannot be judged on."""
+    levels = [wording.percent(i.level) for i in audit.impact if i.var_reference is None]
+    if levels and isinstance(audit, Run):
+        yield Paragraph(
+            f"The VaR at {wording.listed(levels)} lies past the range; raise --upto to audit it. "
+            "In the mean and the premiums, true values stand in past the range."
+        )
 
 
 def _method_facts(run: Run) -> Iterator[tuple[str, str | None]]:
@@ -124,8 +135,7 @@ def _money(figure: Decimal | None) -> str:
         return wording.NOTHING
     if not figure.is_finite() or abs(figure.adjusted()) > 15:
         return brief(figure, 3)
-    text = brief(figure, _MONEY_DIGITS)
-    return text if "e" in text else f"{Decimal(text):,}"
+    return brief(figure, _MONEY_DIGITS)
 
 
 def _var(x: Decimal | None) -> str:

@@ -26,9 +26,9 @@ def classification(result: Classification) -> Iterator[Block]:
         yield Paragraph(note, joined=i > 0)
 
 
-def class_paragraph(stability_class: str, basis: str | None, reason: str) -> Paragraph:
+def class_paragraph(stability_class: str, basis: str, reason: str) -> Paragraph:
     name = stability_class.replace("_", " ").capitalize()
-    lead = f"{name}." if basis in (None, "none") else f"{name} ({basis})."
+    lead = f"{name}." if basis == "none" else f"{name} ({basis})."
     return Paragraph(reason, Span(lead, _TONES.get(stability_class, "strong")))
 
 

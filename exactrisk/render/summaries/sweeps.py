@@ -22,11 +22,13 @@ def sweep(result: Sweep) -> Iterator[Block]:
     passing = sum(bool(row["passed"]) for row in result.rows)
     resumed = f" {wording.counted(result.resumed, 'point')} resumed." if result.resumed else ""
     yield Paragraph(f"{grid}: {passing:,} of {len(result.rows):,} runs pass.{resumed}", joined=True)
-    if len(result.rows) <= MOST_ROWS:
+    tallied = len(result.rows) > MOST_ROWS
+    if not tallied:
         yield _every_row(result)
     else:
         yield _tally(result)
         yield Paragraph("For every row, use -o FILE or --format json; for a heat map, --plot FILE.")
+    yield Paragraph("The digits lost are measured; classify predicts them.", joined=tallied)
     errors = Counter(row["error"] for row in result.rows if row["error"])
     for i, (error, count) in enumerate(errors.most_common(_MOST_ERRORS)):
         lead = Span(f"No result in {wording.counted(count, 'row')}:", "warn")

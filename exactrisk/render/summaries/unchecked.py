@@ -11,7 +11,8 @@ from exactrisk.render.blocks import Block, Heading, Paragraph, Span, Table
 from exactrisk.render.summaries.proofs import both_ends
 
 if TYPE_CHECKING:
-    from exactrisk.api.approximation import Computation, ErrorBounds
+    from exactrisk.api.approximation import ErrorBounds
+    from exactrisk.api.compute import Computation
 
 
 def computation(result: Computation) -> Iterator[Block]:

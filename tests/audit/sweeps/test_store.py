@@ -1,5 +1,6 @@
 import csv
 import shutil
+from decimal import Decimal
 from pathlib import Path
 
 import pandas as pd
@@ -104,7 +105,10 @@ def test_text_stays_text_in_a_spreadsheet(run_sweep, output):
 
 def test_parquet(run_sweep, tmp_path):
     found = run_sweep(VARY, output=tmp_path / "sweep.parquet")
-    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "sweep.parquet"), found.to_frame())
+    saved = pd.read_parquet(tmp_path / "sweep.parquet")
+    assert saved["max_rel_error"].dtype == "string"
+    errors = [None if text is pd.NA else Decimal(text) for text in saved["max_rel_error"]]
+    pd.testing.assert_frame_equal(saved.assign(max_rel_error=errors), found.to_frame())
     assert run_sweep(VARY, output=tmp_path / "sweep.parquet").resumed == 3
 
 
