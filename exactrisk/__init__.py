@@ -9,7 +9,8 @@ __version__ = "0.1.0"
 # Each name is imported on first use, so that the command starts fast. The stub beside this file
 # gives the same names to type checkers and editors.
 _HOMES = {
-    "api.approximation": ("Computation", "ErrorBounds", "compute", "error_bounds"),
+    "api.approximation": ("ErrorBounds", "error_bounds"),
+    "api.compute": ("Computation", "compute"),
     "api.check": ("check",),
     "api.classify": ("classify",),
     "api.density": ("density", "validate_density"),
@@ -79,6 +80,7 @@ _HOMES = {
     "references.density": ("Density",),
     "references.risk.result": ("Risk",),
     "references.table": ("Reference",),
+    "results": ("Result",),
     "stability.roots": ("Root", "certified_roots"),
     "stability.verdict": ("Basis", "StabilityClass"),
 }

@@ -1,9 +1,9 @@
-from exactrisk.api.approximation import Computation as Computation
 from exactrisk.api.approximation import ErrorBounds as ErrorBounds
-from exactrisk.api.approximation import compute as compute
 from exactrisk.api.approximation import error_bounds as error_bounds
 from exactrisk.api.check import check as check
 from exactrisk.api.classify import classify as classify
+from exactrisk.api.compute import Computation as Computation
+from exactrisk.api.compute import compute as compute
 from exactrisk.api.density import density as density
 from exactrisk.api.density import validate_density as validate_density
 from exactrisk.api.examples import examples as examples
@@ -71,6 +71,7 @@ from exactrisk.models import Weibull as Weibull
 from exactrisk.references.density import Density as Density
 from exactrisk.references.risk.result import Risk as Risk
 from exactrisk.references.table import Reference as Reference
+from exactrisk.results import Result as Result
 from exactrisk.stability.roots import Root as Root
 from exactrisk.stability.roots import certified_roots as certified_roots
 from exactrisk.stability.verdict import Basis as Basis

@@ -8,8 +8,6 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
 from typing import TYPE_CHECKING, Any
 
 from exactrisk import limits
-from exactrisk.api.compute import Computation as Computation
-from exactrisk.api.compute import compute as compute
 from exactrisk.arithmetic.balls import endpoints, precision, sharpened
 from exactrisk.arithmetic.exact import Number, in_range, to_integer
 from exactrisk.audit.numbers import INFINITY, amount, brief, json_figure

@@ -1,0 +1,105 @@
+"""The public names, signatures, flags and JSON keys are those of interface.json.
+
+A line there is never changed or removed. To record an addition, run this file as a script.
+"""
+
+import ast
+import dataclasses
+import enum
+import inspect
+import json
+import tempfile
+from pathlib import Path
+
+import typer
+
+import exactrisk as er
+from exactrisk import testing
+from exactrisk.cli.app import app
+
+PINNED = Path(__file__).with_name("interface.json")
+
+
+def signature(function):
+    parameters = inspect.signature(function).parameters.values()
+    bare = [parameter.replace(annotation=parameter.empty) for parameter in parameters]
+    return str(inspect.Signature(bare))
+
+
+def python_lines():
+    for name in er.__all__:
+        value = getattr(er, name)
+        if inspect.isfunction(value):
+            yield f"{name}{signature(value)}"
+        elif issubclass(value, enum.Enum):
+            yield from (f"{name}.{member.name} = {member.value}" for member in value)
+        elif dataclasses.is_dataclass(value):
+            members = {*dir(value), *(field.name for field in dataclasses.fields(value))}
+            yield from (f"{name}.{member}" for member in members if not member.startswith("_"))
+        elif inspect.isfunction(value.__init__):
+            yield f"{name}{signature(value)}"
+        else:
+            yield name
+    yield f"testing.assert_matches{signature(testing.assert_matches)}"
+
+
+def command_lines():
+    for name, command in typer.main.get_command(app).commands.items():
+        yield from (f"{name} {flag}" for parameter in command.params for flag in parameter.opts)
+
+
+def key_paths(data, path):
+    if isinstance(data, dict):
+        for key, value in data.items():
+            yield f"{path}.{key}"
+            if key != "model":
+                yield from key_paths(value, f"{path}.{key}")
+    elif isinstance(data, list):
+        for item in data:
+            yield from key_paths(item, f"{path}[]")
+
+
+def json_lines(folder):
+    gamma = er.Compound(er.Poisson(2), er.Gamma(2, 1))
+    stored = folder / "stored.csv"
+    results = {
+        "reference": er.reference(gamma, upto=2, columns="pmf,cdf,sf,stop_loss", output=stored),
+        "verify": er.verify(stored),
+        "risk": er.risk(gamma, level=0.9, retention=1, layer="2xs1", digits=5, bracket=True),
+        "validate": er.validate("example:gerber", method=["de-pril-1", "kornya"]),
+        "check": er.check("example:poisson", [0.1, 0.2]),
+        "classify": er.classify("example:binomial", upto=400),
+        "sweep": er.sweep("example:poisson", vary="frequency.mean=1,2", method="panjer", jobs=1),
+        "methods": er.methods("example:gerber"),
+        "examples": er.examples(),
+        "compute": er.compute(gamma, method="panjer", upto=2),
+        "error_bounds": er.error_bounds("example:gerber", order=1),
+        "density": er.density(gamma, at=1, digits=5),
+        "validate_density": er.validate_density(gamma, upto=4, halvings=2),
+    }
+    for name, result in results.items():
+        yield from key_paths(json.loads(result.to_json()), name)
+
+
+def interface(folder):
+    return {
+        "python": sorted(set(python_lines())),
+        "commands": sorted(set(command_lines())),
+        "json": sorted(set(json_lines(folder))),
+        "methods": sorted(entry["name"] for entry in er.methods().to_dict()["methods"]),
+    }
+
+
+def test_the_interface_is_the_pinned_one(tmp_path):
+    assert interface(tmp_path) == json.loads(PINNED.read_text("utf-8"))
+
+
+def test_the_stub_gives_type_checkers_the_same_names():
+    stub = ast.parse(Path(er.__file__).with_suffix(".pyi").read_text("utf-8"))
+    imports = [node for node in stub.body if isinstance(node, ast.ImportFrom)]
+    assert sorted(alias.asname for node in imports for alias in node.names) == er.__all__
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        PINNED.write_text(json.dumps(interface(Path(scratch)), indent=1) + "\n", "utf-8")
