@@ -71,10 +71,10 @@ def test_the_fixed_point_bound_holds_where_truncation_is_the_whole_error(name, w
     w, a, b, points = KERNELS[name]
     with precision(200):
         run = fixed_point.start_run(arb_poly(list(map(to_ball, w))), a, mpq(b), points, width)
-        balls = run.solve(arb(1))
+        # The balls are made as they are read: at 53 bits their rounding would hide the bound.
+        if (balls := run.solve(arb(1))) is not None:
+            assert_holds(balls, recursion(name), 0)
     assert run.missing_bits > 0
-    if balls is not None:
-        assert_holds(balls, recursion(name), 0)
 
 
 def test_wide_weights_widen_the_fixed_point_result():
@@ -82,7 +82,7 @@ def test_wide_weights_widen_the_fixed_point_result():
     with precision(100):
         loose = [to_ball(value * (1 + mpq(1, 2**61))) * arb(1, 2.0**-60) for value in w]
         balls = fixed_point.solve(arb_poly(loose), arb(1), a, mpq(b), points)
-    assert_holds(balls, recursion("heavy"), 40)
+        assert_holds(balls, recursion("heavy"), 40)
 
 
 def test_fixed_point_declines_zeros_and_a_far_tail():
