@@ -26,7 +26,6 @@ from gmpy2 import mpq, mpz
 
 from exactrisk import progress
 from exactrisk.arithmetic.balls import accuracy, floors, magnitude, to_ball, working_bits
-from exactrisk.arithmetic.integers import product
 from exactrisk.references.depth import expected_depth
 from exactrisk.references.segments import Segments
 
@@ -211,12 +210,10 @@ class _LongRun(_Run):
                 return left
         kept, rest = min(half, self.reach), size - half
         base, slope = self.kernels(kept + rest)
-        effect = product(left, base)
+        effect = left * base
         if slope:
             places = range(low + half - kept, low + half)
-            effect += product(
-                gmpy2.pack(list(map(mul, places, gmpy2.unpack(left, slot))), slot), slope
-            )
+            effect += gmpy2.pack(list(map(mul, places, gmpy2.unpack(left, slot))), slot) * slope
         effect = gmpy2.f_mod_2exp(effect >> (kept * slot), rest * slot)
         effect += self.coarsen(known >> (half * slot), rest, self.exponent - before)
         before = self.exponent
