@@ -94,7 +94,9 @@ def magnitude(ball: arb) -> int:
 
 def floors(balls: Iterable[arb]) -> list[mpz]:
     """The floor of each midpoint. The balls must be finite, and made at the working precision."""
-    return list(map(mpz, map(int, map(arb.unique_fmpz, map(arb.floor, map(arb.mid, balls))))))
+    points = list(map(arb.mid, balls))
+    wholes = zip(points, map(arb.unique_fmpz, points), strict=True)
+    return [mpz(int(point.floor().unique_fmpz() if n is None else n)) for point, n in wholes]
 
 
 def endpoints(ball: arb) -> tuple[mpq, mpq]:

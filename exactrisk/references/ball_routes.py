@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
 from math import isqrt
 from typing import Any, TypeAlias
 
@@ -14,12 +15,14 @@ from exactrisk.arithmetic.balls import precision, to_arb_poly, to_ball, working_
 from exactrisk.arithmetic.fields import BALLS
 from exactrisk.models.lattice import FiniteLattice, Lattice
 from exactrisk.references import fixed_point, online
+from exactrisk.references.pieces import OnDemand, Pieces
 from exactrisk.references.products import multiply, multiply_all
 
 BallSeries: TypeAlias = Any
-"""An `arb_poly`; or as a route left it, an `arb_series`, list or `Segments` which spares a copy."""
+"""An `arb_poly`; or as a route left it, an `arb_series`, list or `Pieces` which spares a copy."""
 
 _FIXED_POINT_WORK = 20_000
+_LANES_POINTS = 1 << 18
 SHORT = 40
 """Up to this many masses, a step-by-step recursion beats the online convolution."""
 
@@ -82,10 +85,24 @@ class BallRoutes:
         at_zero, w = mean * (f[0] - 1), self.rescale(f, arb(0), mean)
         if not 1 < len(w) <= SHORT:
             return _recursion(w, at_zero.exp(), 0, mpq(1), self.points)
-        # For a short argument Arb runs this very recursion. For a long one it turns to Newton's
-        # method, which subtracts and loses every bit.
-        with precision(working_bits(), terms=self.points):
-            return arb_series([at_zero, *w.coeffs()[1:]], prec=self.points).exp()
+
+        bits = working_bits()
+
+        def exponential(points: int) -> arb_series:
+            # For a short argument Arb runs this very recursion. For a long one it turns to
+            # Newton's method, which subtracts and loses every bit.
+            with precision(bits, terms=points):
+                return arb_series([at_zero, *w.coeffs()[1:]], prec=points).exp()
+
+        if self.points < _LANES_POINTS:
+            return exponential(self.points)
+        whole = cache(partial(exponential, self.points))
+        # Arb is the quicker way to balls, and lanes to digits.
+        return OnDemand(
+            self.points,
+            lambda: coefficients(whole()),
+            partial(_in_lanes, w, 0, mpq(1), self.points, exponential),
+        )
 
     def negative_binomial(self, f: arb_poly, r: mpq, a: mpq) -> BallSeries:
         rest = to_ball(1 - a)
@@ -153,6 +170,22 @@ def _recursion(w: arb_poly, start: arb, a: int, b: mpq, points: int) -> BallSeri
     """
     if len(w) < 2 or a + b == 0:
         return arb_poly([start])
+    in_order = partial(_in_order, w, start, a, b)
+    return _in_lanes(w, a, b, points, in_order) or in_order(points)
+
+
+def _in_lanes(
+    w: arb_poly, a: int, b: mpq, points: int, in_order: Callable[[int], BallSeries]
+) -> Pieces | None:
+    """None where lanes do not suit the case. `in_order` gives their head."""
+    if points < _LANES_POINTS or len(w) > SHORT:
+        return None
+    from exactrisk.references import lanes
+
+    return lanes.solve(w, a, b, points, lambda n: coefficients(in_order(n)))
+
+
+def _in_order(w: arb_poly, start: arb, a: int, b: mpq, points: int) -> BallSeries | None:
     worthwhile = points * min(len(w), SHORT) > _FIXED_POINT_WORK
     if worthwhile and (g := fixed_point.solve(w, start, a, b, points)) is not None:
         return g

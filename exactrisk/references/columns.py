@@ -40,7 +40,7 @@ def resolve_columns(model: Model, columns: str | Iterable[str] | None) -> tuple[
     return names
 
 
-def stream(model: Model, points: int, columns: Sequence[str]) -> dict[str, Iterator[arb]]:
+def stream(model: Model, points: int, columns: Sequence[str]) -> dict[str, Iterable[arb]]:
     """Balls for x = 0 … points − 1, made on demand: read them in the same `precision` block."""
     _require_defined(model, columns)
     if isinstance(model, Recurrence):
@@ -48,7 +48,7 @@ def stream(model: Model, points: int, columns: Sequence[str]) -> dict[str, Itera
         return {name: iter(solution) if name == "pmf" else accumulate(solution) for name in columns}
     assert isinstance(model, Distribution)
     require_affordable(model, points, working_bits())
-    tails: dict[str, Iterator[arb]] = {}
+    tails: dict[str, Iterable[arb]] = {}
     if {"sf", "stop_loss"}.isdisjoint(columns):
         g = ball_pmf(model, points)
     else:
@@ -92,13 +92,15 @@ def _require_defined(model: Model, columns: Sequence[str]) -> None:
         )
 
 
-def _read(g: BallSeries, points: int) -> Iterator[arb]:
+def _read(g: BallSeries, points: int) -> Iterable[arb]:
+    if len(g) == points:
+        return coefficients(g)
     return islice(chain(coefficients(g), repeat(arb(0))), points)
 
 
 def _with_tails(
     model: Distribution, points: int, premiums: bool
-) -> tuple[BallSeries, dict[str, Iterator[arb]]]:
+) -> tuple[BallSeries, dict[str, Iterable[arb]]]:
     """A small tail is summed from far out, where the rest is bounded; a large one is 1 − cdf."""
     bits, last, furthest = working_bits(), model.last, 2 * points + 256
     if last is not None and last < furthest:
@@ -119,7 +121,7 @@ def _with_tails(
 
 def _by_summation(
     model: Distribution, points: int, end: int, beyond: tuple[arb, arb]
-) -> tuple[BallSeries, dict[str, Iterator[arb]]]:
+) -> tuple[BallSeries, dict[str, Iterable[arb]]]:
     """sf(x − 1) = sf(x) + g(x) and SL(x − 1) = SL(x) + sf(x − 1), down from x = end − 1."""
     g = ball_pmf(model, end)
     falling = list(accumulate(list(_read(g, end))[:0:-1], initial=beyond[0]))

@@ -22,6 +22,7 @@ from exactrisk.models.continuous.lattices import discretise
 from exactrisk.models.continuous.laws import ExponentialLoss
 from exactrisk.models.lattice import FiniteLattice, Lattice
 from exactrisk.models.model import Distribution
+from exactrisk.references.ball_routes import coefficients
 from exactrisk.references.distribution import ball_pmf
 from exactrisk.references.extent import points_for_tail
 from exactrisk.references.risk.variant import Variant
@@ -64,7 +65,7 @@ def bits_below_one(number: mpq) -> int:
 def _cells_to(model: Distribution, level: mpq, factor: int, cells: int) -> int | None:
     g = ball_pmf(Variant(model, partial(_coarser, factor=factor, cells=cells)), cells)
     target = to_ball(level)
-    cdf = accumulate(g[x] for x in range(cells))
+    cdf = accumulate(coefficients(g))
     return next((x + 1 for x, value in enumerate(cdf) if not value < target), None)
 
 
