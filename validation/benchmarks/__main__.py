@@ -9,38 +9,42 @@ import platform
 import sys
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from gmpy2 import mpq
 
-from validation.benchmarks.job import Job, Measurement
+from validation.benchmarks.job import Run, measure
 from validation.benchmarks.rows import ROWS, Row
 
 RESULTS = Path(__file__).parents[1] / "results" / "benchmarks.json"
 NOTE = (
     "The heavy case is Poisson(100) with lognormal(0, 2), rounded to step 1 and given as a pmf; "
-    "pmf only, 30 digits. Times are medians of up to seven runs, or of as many as fit 8 seconds."
+    "pmf only, 30 digits. A job and its yardstick take turns for 3 to 15 rounds. Times are medians, "
+    "and the comparison is the median of the rounds' ratios."
 )
 
 
-def compare(row: Row, ours: Measurement, rival: Measurement | None) -> dict[str, Any]:
+def compare(row: Row, ours: list[Run], rival: list[Run]) -> dict[str, Any]:
     """A target that could not be measured is neither met nor missed."""
-    ratio = ours.seconds / rival.seconds if rival else None
-    same = None
+    ratios = [one.seconds / other.seconds for one, other in zip(ours, rival, strict=False)]
+    ratio, peak_mb, same = median(ratios) if ratios else None, ours[-1].peak_mb, None
     if rival and row.agreement is not None:
-        pairs = list(zip(map(mpq, ours.probe), map(mpq, rival.probe), strict=True))
+        pairs = list(zip(map(mpq, ours[-1].probe), map(mpq, rival[-1].probe), strict=True))
         same = bool(pairs) and all(abs(a - b) <= mpq(row.agreement) * a for a, b in pairs)
-    limits = [(ratio, row.most_ratio), (ours.peak_mb, row.most_mb)]
+    limits = [(ratio, row.most_ratio), (peak_mb, row.most_mb)]
     verdicts = [None if got is None else got <= most for got, most in limits if most is not None]
     return {
         "id": row.id,
         "work": row.work,
         "rival": row.rival,
-        "seconds": round(ours.seconds, 4),
-        "rival_seconds": rival and round(rival.seconds, 4),
-        "runs": [ours.runs, rival and rival.runs],
+        "seconds": round(median(run.seconds for run in ours), 4),
+        "rival_seconds": round(median(run.seconds for run in rival), 4) if rival else None,
+        "rounds": len(ours),
         "ratio": ratio and float(f"{ratio:.3g}"),
-        "peak_mb": ours.peak_mb and round(ours.peak_mb),
+        "least_ratio": float(f"{min(ratios):.3g}") if ratios else None,
+        "greatest_ratio": float(f"{max(ratios):.3g}") if ratios else None,
+        "peak_mb": peak_mb and round(peak_mb),
         "target": row.target,
         "met": None if None in verdicts or not verdicts else all(verdicts),
         "same_result": same,
@@ -65,17 +69,11 @@ def main(wanted: list[str]) -> int:
         known = ", ".join(row.id for row in ROWS)
         print(f"no row {', '.join(sorted(unknown))}; choose from {known}", file=sys.stderr)
         return 2
-    measured: list[tuple[Job, Measurement | None]] = []
-
-    def measure(job: Job) -> Measurement | None:
-        if all(job != done for done, _ in measured):
-            measured.append((job, job.measure()))
-        return next(result for done, result in measured if done == job)
-
     results = []
     for row in ROWS:
-        if (row.id in wanted or not wanted) and (ours := measure(row.job)):
-            results.append(compare(row, ours, measure(row.rival_job) if row.rival_job else None))
+        if row.id in wanted or not wanted:
+            ours, *rival = measure([row.job, row.rival_job] if row.rival_job else [row.job])
+            results.append(compare(row, ours, rival[0] if rival else []))
             shown = ("seconds", "rival_seconds", "ratio", "peak_mb", "target", "met", "same_result")
             print(row.id, *(f"{key}={results[-1][key]}" for key in shown), flush=True)
     if not wanted:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cache
 from multiprocessing import get_context
 from typing import Any
 
-_MOST_RUNS = 7
-_ENOUGH_SECONDS = 8
+_FEWEST_ROUNDS, _MOST_ROUNDS = 3, 15
+_ENOUGH_SECONDS = 45
 
 
 class NotInstalledError(Exception):
@@ -32,9 +33,8 @@ class Work:
 
 
 @dataclass(frozen=True)
-class Measurement:
+class Run:
     seconds: float
-    runs: int
     peak_mb: float | None
     probe: list[str]
 
@@ -46,25 +46,49 @@ class Job:
     prepare: Callable[..., Work]
     arguments: tuple[Any, ...] = ()
 
-    def measure(self) -> Measurement | None:
-        """The median of up to seven runs; None if a rival is missing."""
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            return pool.submit(self._measure_here).result()
 
-    def _measure_here(self) -> Measurement | None:
-        try:
-            work = self.prepare(*self.arguments)
-        except NotInstalledError:
-            return None
-        times: list[float] = []
-        while len(times) < _MOST_RUNS and sum(times) < _ENOUGH_SECONDS:
-            started = time.perf_counter()
-            result = work.run()
-            times.append(work.clock(result) if work.clock else time.perf_counter() - started)
-            probe = work.probe(result)
-            del result
-        peak = None if work.is_external else _peak_mb()
-        return Measurement(statistics.median(times), len(times), peak, probe)
+def measure(jobs: list[Job]) -> list[list[Run]]:
+    """The runs of each job; none for a missing rival.
+
+    The jobs take turns, so that a slow spell of the machine falls on all of them.
+    """
+    runs: list[list[Run]] = [[] for _ in jobs]
+    with ExitStack() as stack:
+        spawn = get_context("spawn")
+        pools = [stack.enter_context(ProcessPoolExecutor(1, spawn, _adopt, (j,))) for j in jobs]
+        for finished in range(1, _MOST_ROUNDS + 1):
+            for pool, own in zip(pools, runs, strict=True):
+                if run := pool.submit(_run_once).result():
+                    own.append(run)
+            spent = sum(run.seconds for own in runs for run in own)
+            if finished >= _FEWEST_ROUNDS and spent > _ENOUGH_SECONDS:
+                break
+    return runs
+
+
+_adopted: list[Job] = []
+
+
+def _adopt(job: Job) -> None:
+    _adopted.append(job)
+
+
+@cache
+def _work() -> Work | None:
+    (job,) = _adopted
+    try:
+        return job.prepare(*job.arguments)
+    except NotInstalledError:
+        return None
+
+
+def _run_once() -> Run | None:
+    if (work := _work()) is None:
+        return None
+    started = time.perf_counter()
+    result = work.run()
+    seconds = work.clock(result) if work.clock else time.perf_counter() - started
+    return Run(seconds, None if work.is_external else _peak_mb(), work.probe(result))
 
 
 def output_of(*command: str) -> str:
