@@ -9,7 +9,7 @@ divided by x, taken with the true weights on the computed values ĝ. Each step i
 with ρ from the radii of w and ε from the truncations. A is a non-negative combination of earlier
 values, so by induction every g(x)/ĝ(x) lies in [1 − η, 1 + 2η], where η = Σ (ρ + ε(x)) < 1/4.
 
-A sequence is one big integer with a slot of fixed size for each term, so a convolution is one
+A sequence is kept in big integers with a slot of fixed size for each term, so a convolution is
 multiplication. No slot that is read can overflow: every value is below 2^(width + headroom), and a
 slot holds that times the sum of all weights. Slots past the range may, but they only carry upward.
 """
@@ -26,6 +26,7 @@ from gmpy2 import mpq, mpz
 
 from exactrisk import progress
 from exactrisk.arithmetic.balls import accuracy, floors, magnitude, to_ball, working_bits
+from exactrisk.arithmetic.sequences import Pair, evaluated, packed, sum_of_products, unpacked
 from exactrisk.references.depth import expected_depth
 from exactrisk.references.segments import Segments
 
@@ -80,7 +81,8 @@ class _Run(ABC):
             slope = [b.denominator * weight for weight in rounded]
         self.base_sum, self.slope_sum = sum(base), sum(slope) if a > 0 else 0
         self.slot = (self.top * (self.base_sum + sum(slope) * points + 1)).bit_length()
-        self.base, self.slope = gmpy2.pack(base, self.slot), a * gmpy2.pack(slope, self.slot)
+        self.slot += self.slot % 2
+        self.a, self.base, self.slope = a, base, slope
         self.ones = cache(lambda slots: gmpy2.pack([mpz(1)] * slots, self.slot))
         self.exponent, self.total = 0, mpz(0)
         self.error, self.missing_bits = self.input_error * points, 0
@@ -123,12 +125,8 @@ class _Run(ABC):
 
     def near(self, lags: int) -> tuple[mpz, mpz]:
         """base and slope on the lags 1 … `lags`."""
-        return self.cut(self.base, 1, lags), self.cut(self.slope, 1, lags)
-
-    def cut(self, sequence: mpz, first: int, count: int) -> mpz:
-        """`count` slots from `first` on. All slots have the sign of the whole."""
-        part = gmpy2.t_mod_2exp(sequence, (first + count) * self.slot)
-        return gmpy2.t_div_2exp(part, first * self.slot)
+        base, slope = (gmpy2.pack(w[1 : lags + 1], self.slot) for w in (self.base, self.slope))
+        return base, self.a * slope
 
     def coarsen(self, sequence: mpz, slots: int, bits: int) -> mpz:
         """The first slots, each divided by 2^bits and rounded down."""
@@ -193,37 +191,59 @@ class _LongRun(_Run):
 
     def fill(self) -> None:
         self.block_weights = self.near(_BLOCK)
-        self.kernels = cache(lambda n: (self.cut(self.base, 0, n), self.cut(self.slope, 0, n)))
-        self._fill(0, self.points, mpz(0))
+        self.kernels = cache(self._kernels)
+        self.even_reach = self.reach + self.reach % 2
+        self._fill(0, self.points, (mpz(0), mpz(0)))
 
-    def _fill(self, low: int, size: int, known: mpz) -> mpz:
+    def _kernels(self, count: int) -> tuple[Pair, Pair]:
+        """base and slope on the first `count` lags, ready to multiply."""
+        base, slope = (packed(w[:count], self.slot) for w in (self.base, self.slope))
+        signed = self.a * slope[0], self.a * slope[1]
+        return evaluated(base, self.slot), evaluated(signed, self.slot)
+
+    def _fill(self, low: int, size: int, known: Pair) -> Pair:
         """Solve [low, low + size), given the effect of earlier points. Both ends use the unit
-        of the moment. Returns the last values, as many as the kernel reaches."""
+        of the moment. Returns the last values, as many as the kernel reaches.
+
+        Every length is even, except at the end of the range, where one more slot does no harm.
+        """
+        slot, before, reach = self.slot, self.exponent, self.even_reach
         if size <= _BLOCK:
-            return self._block(low, size, known)
-        slot, before = self.slot, self.exponent
+            return self._block(low, size, gmpy2.pack(unpacked(known, slot, size), slot))
         half = _BLOCK << (((size - 1) // _BLOCK).bit_length() - 1)
-        left = self._fill(low, half, gmpy2.f_mod_2exp(known, half * slot))
+        left = self._fill(low, half, self._cut(known, 0, half))
         if size > 2048:
             progress.report("reference", low + half, self.points)
             if not self.error < 0.25:
                 return left
-        kept, rest = min(half, self.reach), size - half
+        kept, rest = min(half, reach), size - half
         base, slope = self.kernels(kept + rest)
-        effect = left * base
-        if slope:
+        factors = [(evaluated(left, slot), base)]
+        if self.a:
             places = range(low + half - kept, low + half)
-            effect += gmpy2.pack(list(map(mul, places, gmpy2.unpack(left, slot))), slot) * slope
-        effect = gmpy2.f_mod_2exp(effect >> (kept * slot), rest * slot)
-        effect += self.coarsen(known >> (half * slot), rest, self.exponent - before)
+            weighted = packed(list(map(mul, places, unpacked(left, slot, kept))), slot)
+            factors.append((evaluated(weighted, slot), slope))
+        effect = self._cut(sum_of_products(factors, slot), kept, rest)
+        earlier = self._coarsen(self._cut(known, half, rest), rest, before)
         before = self.exponent
-        right = self._fill(low + half, rest, effect)
-        if rest >= self.reach or low + size == self.points:
+        right = self._fill(low + half, rest, (effect[0] + earlier[0], effect[1] + earlier[1]))
+        if rest >= reach or low + size == self.points:
             return right
-        joined = self.coarsen(left, kept, self.exponent - before) + (right << (kept * slot))
-        return joined >> (max(0, kept + rest - self.reach) * slot)
+        even, odd = self._coarsen(left, kept, before)
+        joined = even + (right[0] << (kept // 2 * slot)), odd + (right[1] << (kept // 2 * slot))
+        return self._cut(joined, max(0, kept + rest - reach), reach)
 
-    def _block(self, low: int, size: int, pending: mpz) -> mpz:
+    def _cut(self, pair: Pair, first: int, count: int) -> Pair:
+        """`count` terms from an even `first` on. No term before their end may be negative."""
+        low, bits = first // 2 * self.slot, (count + 1) // 2 * self.slot
+        return gmpy2.f_mod_2exp(pair[0] >> low, bits), gmpy2.f_mod_2exp(pair[1] >> low, bits)
+
+    def _coarsen(self, pair: Pair, count: int, exponent: int) -> Pair:
+        """From the unit 2^exponent to that of the moment."""
+        slots, bits = (count + 1) // 2, self.exponent - exponent
+        return self.coarsen(pair[0], slots, bits), self.coarsen(pair[1], slots, bits)
+
+    def _block(self, low: int, size: int, pending: mpz) -> Pair:
         values: list[mpz] = []
         while True:
             x = low + len(values)
@@ -232,7 +252,7 @@ class _LongRun(_Run):
                 self.account(x, g)
                 values += g
             if len(values) == size:
-                return gmpy2.pack(values, self.slot)
+                return packed(values, self.slot)
             self.exponent += self.surplus
             self.total = (self.total >> self.surplus) + 1
             pending = self.coarsen(pending, _BLOCK, self.surplus)

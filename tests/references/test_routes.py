@@ -170,3 +170,14 @@ def test_a_range_for_a_tail_is_enough_or_unknown():
     assert 100 <= points <= 115
     assert points_for_tail(er.Compound(er.PoissonPareto(2.5, 3)), mpq(1, 100)) is None
     assert points_for_tail(er.Compound(er.Binomial(5, 0.5)), mpq(1, 10**9)) == 6
+
+
+@given(st.integers(41, 140), st.integers(33, 330), st.sampled_from([0, 1, -1]))
+def test_fixed_point_holds_for_odd_and_even_reaches_and_ranges(reach, points, a):
+    w = [0, *(mpq(20 + j % 7, 23 * reach) for j in range(reach))]
+    b, g = {0: 40, 1: mpq(5, 2), -1: points}[a], [mpq(1)]
+    for x in range(1, points):
+        g.append(sum((a * x + b * j) * w[j] * g[x - j] for j in range(1, min(x, reach) + 1)) / x)
+    with precision(100):
+        balls = fixed_point.solve(arb_poly(list(map(to_ball, w))), arb(1), a, mpq(b), points)
+        assert_holds(balls, g, 100 - 16)
