@@ -1,4 +1,4 @@
-"""Measure the named rows, or all of them. A whole run rewrites results/benchmarks.json."""
+"""Measure the named rows, or all of them. A whole run rewrites its JSON file and its page."""
 
 from __future__ import annotations
 
@@ -15,13 +15,15 @@ from typing import Any
 from gmpy2 import mpq
 
 from validation.benchmarks.job import Run, measure
+from validation.benchmarks.page import rewrite
 from validation.benchmarks.rows import ROWS, Row
 
 RESULTS = Path(__file__).parents[1] / "results" / "benchmarks.json"
+PAGE = Path(__file__).parents[2] / "docs" / "speed.md"
 NOTE = (
     "The heavy case is Poisson(100) with lognormal(0, 2), rounded to step 1 and given as a pmf; "
-    "pmf only, 30 digits. A job and its yardstick take turns for 3 to 15 rounds. Times are medians, "
-    "and the comparison is the median of the rounds' ratios."
+    "pmf only, 30 digits. A job and its yardstick take turns for 3 to 15 rounds. Times are "
+    "medians, and the comparison is the median of the rounds' ratios."
 )
 
 
@@ -84,6 +86,7 @@ def main(wanted: list[str]) -> int:
             "rows": results,
         }
         RESULTS.write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", "utf-8")
+        rewrite(PAGE, record)
     return int(any(result["same_result"] is False for result in results))
 
 
