@@ -28,7 +28,8 @@ def peer_row(outcome, warnings):
 
 def timing(ratio, met):
     figures = {"seconds": ratio, "rival_seconds": 1, "ratio": ratio, "peak_mb": None, "met": met}
-    return {"work": "w", "rival": "r", "target": "t", "same_result": True, "note": None, **figures}
+    checked = {"same_result": True, "agreement": 1e-6, "note": None}
+    return {"work": "w", "rival": "r", "target": "t", **checked, **figures}
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +109,8 @@ def test_the_overview_counts_from_the_evidence(site, finding):
 def test_recorded_results_carry_their_date(site):
     assert "2001-02-03" in words(site / "peers.html")
     assert all(
-        s in words(site / "benchmarks.html") for s in ("2004-05-06", "4× faster", "3× slower")
+        s in words(site / "benchmarks.html")
+        for s in ("2004-05-06", "4× faster", "3× slower", "agree to 1.0e-6")
     )
 
 

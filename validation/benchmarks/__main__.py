@@ -50,6 +50,7 @@ def compare(row: Row, ours: list[Run], rival: list[Run]) -> dict[str, Any]:
         "target": row.target,
         "met": None if None in verdicts or not verdicts else all(verdicts),
         "same_result": same,
+        "agreement": row.agreement,
         "note": "the rival is not installed" if row.rival_job and not rival else None,
     }
 
