@@ -41,7 +41,8 @@ LOSS_BITS = 1 << 32
 
 _START_BITS = 128
 _CHECKPOINTS = (1 / 8, 1 / 4, 1 / 2, 3 / 4)
-_SEARCHES = 4
+_SEARCHES, _RIVALS = 4, 3
+_RIVAL_DIGITS = 0.7
 _FUTILE_BITS = 2048
 
 
@@ -106,12 +107,13 @@ class _Search:
         visited = {steps[int(share * len(steps))] for share in _CHECKPOINTS}
         if not all(self._exact_at(t, scattered) for t in sorted(visited)):
             return False
-        for _ in range(_SEARCHES):
-            worst = max(steps, key=lambda t: self.errors[t] - logs[t])
-            if worst in visited:
+        for attempt in range(_SEARCHES + _RIVALS):
+            lost = [self.errors[t] - logs[t] for t in steps]
+            peaks = (steps[i] for i in _peaks(lost)[: None if attempt < _RIVALS else 1])
+            if (t := next((t for t in peaks if t not in visited), None)) is None:
                 break
-            visited.add(worst)
-            if not self._exact_at(worst, scattered):
+            visited.add(t)
+            if not self._exact_at(t, scattered):
                 return False
         return True
 
@@ -130,6 +132,13 @@ class _Search:
         logs = [_log10(value) for value in response]
         self.errors = list(map(max, self.errors, logs))
         return logs
+
+
+def _peaks(lost: list[float]) -> list[int]:
+    """The places of the highest local maxima, highest first. A lower bound may hide the top one."""
+    padded, least = [-math.inf, *lost, -math.inf], max(lost) - _RIVAL_DIGITS
+    places = [i for i, own in enumerate(lost) if own >= max(least, padded[i], padded[i + 2])]
+    return sorted(places, key=lambda i: -lost[i])
 
 
 def _solution(

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 from flint import arb
 from gmpy2 import mpq
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from exactrisk import Recurrence
@@ -32,6 +32,7 @@ small = st.fractions(-3, 3, max_denominator=7).filter(bool)
 
 
 @given(st.lists(small, min_size=3, max_size=3), st.lists(small, min_size=3, max_size=3))
+@example([Fraction(-5, 2), Fraction(-7, 3), 3], [Fraction(-1, 3), -1, Fraction(4, 3)])
 def test_curve_is_exact_at_its_peak_and_a_lower_bound_elsewhere(weights, g):
     loss = predicted_loss(Recurrence(weights, g), "recurrence", 20)
     while len(g) < 20:
