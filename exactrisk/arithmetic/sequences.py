@@ -20,9 +20,13 @@ Pair: TypeAlias = tuple[mpz, mpz]
 _THREADED_BITS = 200_000
 
 
+def pack(terms: list[mpz], slot: int) -> mpz:
+    """Terms that are not negative, side by side. gmpy2 2.2 kills the process if there are none."""
+    return gmpy2.pack(terms, slot) if terms else mpz(0)
+
+
 def packed(terms: list[mpz], slot: int) -> Pair:
-    """For terms that are not negative."""
-    return gmpy2.pack(terms[::2], slot), gmpy2.pack(terms[1::2], slot)
+    return pack(terms[::2], slot), pack(terms[1::2], slot)
 
 
 def unpacked(pair: Pair, slot: int, count: int) -> list[mpz]:

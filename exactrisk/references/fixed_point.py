@@ -26,7 +26,7 @@ from gmpy2 import mpq, mpz
 
 from exactrisk import progress
 from exactrisk.arithmetic.balls import accuracy, floors, magnitude, to_ball, working_bits
-from exactrisk.arithmetic.sequences import Pair, evaluated, packed, sum_of_products, unpacked
+from exactrisk.arithmetic.sequences import Pair, evaluated, pack, packed, sum_of_products, unpacked
 from exactrisk.references.depth import expected_depth
 from exactrisk.references.segments import Segments
 
@@ -83,7 +83,7 @@ class _Run(ABC):
         self.slot = (self.top * (self.base_sum + sum(slope) * points + 1)).bit_length()
         self.slot += self.slot % 2
         self.a, self.base, self.slope = a, base, slope
-        self.ones = cache(lambda slots: gmpy2.pack([mpz(1)] * slots, self.slot))
+        self.ones = cache(lambda slots: pack([mpz(1)] * slots, self.slot))
         self.exponent, self.total = 0, mpz(0)
         self.error, self.missing_bits = self.input_error * points, 0
         self.segments = Segments(width + headroom)
@@ -125,7 +125,7 @@ class _Run(ABC):
 
     def near(self, lags: int) -> tuple[mpz, mpz]:
         """base and slope on the lags 1 … `lags`."""
-        base, slope = (gmpy2.pack(w[1 : lags + 1], self.slot) for w in (self.base, self.slope))
+        base, slope = (pack(w[1 : lags + 1], self.slot) for w in (self.base, self.slope))
         return base, self.a * slope
 
     def coarsen(self, sequence: mpz, slots: int, bits: int) -> mpz:
@@ -209,7 +209,7 @@ class _LongRun(_Run):
         """
         slot, before, reach = self.slot, self.exponent, self.even_reach
         if size <= _BLOCK:
-            return self._block(low, size, gmpy2.pack(unpacked(known, slot, size), slot))
+            return self._block(low, size, pack(unpacked(known, slot, size), slot))
         half = _BLOCK << (((size - 1) // _BLOCK).bit_length() - 1)
         left = self._fill(low, half, self._cut(known, 0, half))
         if size > 2048:

@@ -13,6 +13,7 @@ from flint import arb, arb_poly
 from gmpy2 import mpz
 
 from exactrisk.arithmetic.balls import floors
+from exactrisk.arithmetic.sequences import pack
 from exactrisk.references.digit_column import RUN, Decided, Line
 from exactrisk.references.pieces import Pieces
 
@@ -45,7 +46,7 @@ class Segments(Pieces):
         self._length = 0
 
     def append(self, values: list[mpz], exponent: int) -> None:
-        whole = gmpy2.pack(values, self._bits)
+        whole = pack(values, self._bits)
         if self._runs and self._runs[-1][1] == exponent and len(self._runs[-1][0]) < RUN:
             earlier = self._runs.pop()[0]
             whole = earlier.whole + (whole << (len(earlier) * self._bits))
@@ -94,7 +95,7 @@ class Segment:
         if integers != bounds(high, 1) or min(integers) < _power_of_ten(digits):
             return None
         bits = max(integers).bit_length()
-        return Decided(_Packed(gmpy2.pack(integers, bits), bits), line, digits)
+        return Decided(_Packed(pack(integers, bits), bits), line, digits)
 
 
 @lru_cache(maxsize=1024)

@@ -20,6 +20,7 @@ from gmpy2 import mpfr, mpz
 from numpy.typing import NDArray
 
 from exactrisk.arithmetic.balls import accuracy, working_bits
+from exactrisk.arithmetic.sequences import pack
 
 _DEPTH = 96
 """How many bits the outputs of one product may lie below the largest of them, once tilted."""
@@ -127,7 +128,7 @@ def _outputs(
             error = 2 * (sum(p) + sum(q)) + 4 * min(len(left), len(right))
             slot = 2 * width + 2 + min(len(p), len(q)).bit_length()
             first, needed = low - i - j, low - i - j + count
-            packed = mul(*(gmpy2.pack(f[: max(1, needed)], slot) for f in (p, q)))
+            packed = mul(*(pack(f[: max(1, needed)], slot) for f in (p, q)))
             packed = packed >> (first * slot) if first >= 0 else packed << (-first * slot)
             sums = gmpy2.unpack(gmpy2.f_mod_2exp(packed, count * slot), slot)
             sums += [mpz(0)] * (count - len(sums))
