@@ -1,4 +1,4 @@
-"""Convolution of integer sequences, as two products of half the length (Harvey 2009).
+"""Convolution of integer sequences, as two products of half the length.
 
 A sequence is a `Pair` of big integers: its even terms in slots of a fixed size, and its odd terms.
 From them come its values as a polynomial at ±2^(slot/2). Those multiply, independently, and their

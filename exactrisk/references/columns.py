@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, chain, islice, repeat
+from itertools import accumulate, islice
 from operator import sub
 
 from flint import arb
@@ -19,6 +19,7 @@ from exactrisk.references.ball_routes import BallSeries, coefficients
 from exactrisk.references.chernoff import Chernoff
 from exactrisk.references.distribution import ball_pmf, exact_pmf, require_affordable
 from exactrisk.references.moments import finite_moments, raw_moments
+from exactrisk.references.pieces import padded
 from exactrisk.references.recurrence import ball_solution, exact_solution
 
 COLUMNS = ("pmf", "cdf", "sf", "stop_loss")
@@ -93,9 +94,8 @@ def _require_defined(model: Model, columns: Sequence[str]) -> None:
 
 
 def _read(g: BallSeries, points: int) -> Iterable[arb]:
-    if len(g) == points:
-        return coefficients(g)
-    return islice(chain(coefficients(g), repeat(arb(0))), points)
+    # Padding would hide that the values are packed, and can round themselves.
+    return coefficients(g) if len(g) == points else padded(coefficients(g), points)
 
 
 def _with_tails(
@@ -133,7 +133,7 @@ def _by_summation(
 
     def upward(values: list[arb]) -> Iterator[arb]:
         # Only a finite support ends before the range does.
-        return islice(chain(reversed(values), repeat(arb(0))), points)
+        return padded(reversed(values), points)
 
     return g, {"sf": upward(falling), "stop_loss": premiums()}
 

@@ -13,6 +13,11 @@ from flint import arb
 from exactrisk.references.digit_column import Decided
 
 
+def padded(balls: Iterable[arb], length: int) -> Iterator[arb]:
+    """The first `length` balls, with zeros past their end."""
+    return islice(chain(balls, repeat(arb(0))), length)
+
+
 class Piece(Protocol):
     def balls(self) -> Iterable[arb]:
         """Made at the working precision."""
@@ -63,7 +68,7 @@ class OnDemand(Pieces):
         return self.length
 
     def __iter__(self) -> Iterator[arb]:
-        yield from islice(chain(self.as_balls(), repeat(arb(0))), self.length)
+        yield from padded(self.as_balls(), self.length)
 
     def pieces(self) -> Iterator[Piece]:
         packed = self.packed()
