@@ -71,6 +71,13 @@ def to_ball(number: mpq | int) -> arb:
     return arb(int(number.numerator)) / int(number.denominator)
 
 
+def one_less(rest: arb) -> arb:
+    """1 − rest, with so many more bits that `rest` can be had back from it, however small."""
+    lost = 0 if rest.is_zero() else -magnitude(rest.abs_upper())
+    with precision(working_bits() + max(0, lost)):
+        return 1 - rest
+
+
 def to_arb_poly(coefficients: Sequence[mpq]) -> arb_poly:
     """Balls around rationals; over a short common denominator, that takes one division."""
     denominators = [number.denominator for number in coefficients]

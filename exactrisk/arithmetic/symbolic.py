@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain, product
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -18,6 +19,7 @@ from gmpy2 import mpq, mpz
 
 from exactrisk import limits
 from exactrisk.arithmetic.balls import precision, to_ball
+from exactrisk.arithmetic.effort import spend
 from exactrisk.arithmetic.exact import ONE, ZERO, bit_size
 from exactrisk.errors import UnprovenError
 
@@ -28,7 +30,7 @@ class _Radical:
 
     base: int
 
-    def enclose(self, exponent: mpq) -> arb:
+    def enclose(self, exponent: mpq, known: _Known) -> arb:
         return arb(self.base) ** to_ball(exponent)
 
     def text(self, exponent: mpq) -> str:
@@ -44,8 +46,8 @@ class _Exp:
 
     argument: Monomial
 
-    def enclose(self, exponent: mpq) -> arb:
-        return Real({self.argument: exponent}).enclose().exp()
+    def enclose(self, exponent: mpq, known: _Known) -> arb:
+        return Real({self.argument: exponent}).enclose(known).exp()
 
     def text(self, exponent: mpq) -> str:
         return f"exp({Real({self.argument: exponent})})"
@@ -62,9 +64,10 @@ class _Call:
     function: Callable[..., arb]
     arguments: tuple[Real, ...]
 
-    def enclose(self, exponent: mpq) -> arb:
-        value = self.function(*(argument.enclose() for argument in self.arguments))
-        return value ** to_ball(exponent)
+    def enclose(self, exponent: mpq, known: _Known) -> arb:
+        if id(self) not in known:
+            known[id(self)] = self.function(*(own.enclose(known) for own in self.arguments))
+        return known[id(self)] ** to_ball(exponent)
 
     def text(self, exponent: mpq) -> str:
         call = f"{self.name}({', '.join(map(str, self.arguments))})"
@@ -79,14 +82,21 @@ class _Call:
 
 _Atom: TypeAlias = _Radical | _Exp | _Call
 Monomial: TypeAlias = frozenset[tuple[_Atom, mpq]]
+_Known: TypeAlias = dict[int, arb]
+"""The calls that one enclosure has evaluated, by identity. A nested one recurs in many terms."""
 UNIT: Monomial = frozenset()
 _NOT_NEGATIVE = "not_negative"
+_ATOM_BITS = 2048
+_SHORT_FORM = 16
+_SCREENING_BITS = 8192
 
 
 class Real:
     """An exact real number. Mixes with `int` and `mpq` under + − × ÷ and rational powers."""
 
-    __slots__ = ("terms",)
+    __slots__ = ("_hash", "terms")
+    _hash: int
+    """Kept once it is known: a constant holds its arguments, and is hashed for every product."""
 
     def __init__(self, terms: Mapping[Monomial, mpq]) -> None:
         self.terms = terms
@@ -114,21 +124,22 @@ class Real:
             return ZERO
         return self.terms.get(UNIT) if len(self.terms) == 1 else None
 
-    def enclose(self) -> arb:
+    def enclose(self, known: _Known | None = None) -> arb:
         """A ball around the value, at the working precision."""
-        total = arb(0)
+        total, known = arb(0), {} if known is None else known
         for monomial, coefficient in self.terms.items():
             term = to_ball(coefficient)
             for atom, exponent in monomial:
-                term *= atom.enclose(exponent)
+                term *= atom.enclose(exponent, known)
             total += term
         return total
 
     def bounds(self) -> tuple[arb, arb]:
         """A ball with a number at or below the value, and one with a number at or above it."""
         low = high = arb(0)
+        known: _Known = {}
         for monomial, coefficient in self.terms.items():
-            term = Real({monomial: coefficient}).enclose()
+            term = Real({monomial: coefficient}).enclose(known)
             one_sided = monomial and all(
                 isinstance(atom, _Call) and atom.name == _NOT_NEGATIVE for atom, _ in monomial
             )
@@ -141,8 +152,15 @@ class Real:
         for monomial in self.terms:
             for atom, exponent in monomial:
                 if isinstance(atom, _Call) and not atom.name and exponent.denominator == 1:
-                    return self._cleared(atom).is_zero()
+                    return self._may_be_zero() and self._cleared(atom).is_zero()
         return not self.terms
+
+    def _may_be_zero(self) -> bool:
+        """Multiplying out a long form can take minutes, and a ball rules out most of them."""
+        if len(self.terms) <= _SHORT_FORM:
+            return True
+        with precision(min(64 * len(self.terms), _SCREENING_BITS)):
+            return bool(self.enclose().contains(0))
 
     def _cleared(self, bracket: _Call) -> Real:
         """The value times a power of the bracket, with the bracket multiplied out."""
@@ -155,8 +173,14 @@ class Real:
             total += _from_powers(rest) * self.terms[monomial] * expanded
         return total
 
+    def _spend(self, terms: Mapping[Monomial, mpq]) -> None:
+        """Count a pass over `terms`. Rationals are free: their size has limits of its own."""
+        if len(self.terms) > 1 or UNIT not in self.terms:
+            spend(len(terms), map(bit_size, terms.values()))
+
     def __add__(self, other: Real | mpq | int) -> Real:
         terms = dict(self.terms)
+        self._spend(Real.of(other).terms)
         for monomial, coefficient in Real.of(other).terms.items():
             if total := terms.get(monomial, ZERO) + coefficient:
                 terms[monomial] = total
@@ -178,12 +202,15 @@ class Real:
     def __mul__(self, other: Real | mpq | int) -> Real:
         factor = other.rational if isinstance(other, Real) else other
         if factor is not None:
+            self._spend(self.terms)
             return Real({m: c * factor for m, c in self.terms.items()} if factor else {})
-        total = Real({})
-        for left, left_coefficient in self.terms.items():
-            for right, right_coefficient in Real.of(other).terms.items():
-                total += _product(left, right) * (left_coefficient * right_coefficient)
-        return total
+        left, right = self.terms, Real.of(other).terms
+        spend(len(left) * len(right), map(_term_bits, chain(left.items(), right.items())))
+        terms: dict[Monomial, mpq] = {}
+        for (one, own), (another, theirs) in product(left.items(), right.items()):
+            ((monomial, whole),) = _product(one, another).terms.items()
+            terms[monomial] = terms.get(monomial, ZERO) + whole * own * theirs
+        return Real({monomial: c for monomial, c in terms.items() if c})
 
     __rmul__ = __mul__
 
@@ -255,8 +282,14 @@ class Real:
         return self.rational is not None and bool(self.rational == other)
 
     def __hash__(self) -> int:
-        rational = self.rational
-        return hash(frozenset(self.terms.items()) if rational is None else rational)
+        if not hasattr(self, "_hash"):
+            rational = self.rational
+            self._hash = hash(frozenset(self.terms.items()) if rational is None else rational)
+        return self._hash
+
+    def __reduce__(self) -> tuple[type[Real], tuple[Mapping[Monomial, mpq]]]:
+        # Another process hashes differently.
+        return Real, (self.terms,)
 
     def expression(self, sympy: Any) -> Any:
         """The same number, built with the module `sympy`."""
@@ -264,10 +297,10 @@ class Real:
         def rational(number: mpq) -> Any:
             return sympy.Rational(int(number.numerator), int(number.denominator))
 
-        def product(monomial: Monomial) -> Any:
+        def factors(monomial: Monomial) -> Any:
             return sympy.Mul(*(atom.expression(sympy) ** rational(e) for atom, e in monomial))
 
-        return sympy.Add(*(rational(c) * product(monomial) for monomial, c in self.terms.items()))
+        return sympy.Add(*(rational(c) * factors(monomial) for monomial, c in self.terms.items()))
 
     def __str__(self) -> str:
         terms = sorted((_monomial_text(m), c) for m, c in self.terms.items())
@@ -275,6 +308,12 @@ class Real:
 
     def __repr__(self) -> str:
         return f"Real({str(self)!r})"
+
+
+def _term_bits(term: tuple[Monomial, mpq]) -> int:
+    """The length of a coefficient that would cost as much to multiply as this whole term."""
+    monomial, coefficient = term
+    return bit_size(coefficient) + sum(_ATOM_BITS + 2 * bit_size(e) for _, e in monomial)
 
 
 def _log(ball: arb) -> arb:

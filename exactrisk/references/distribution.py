@@ -5,19 +5,24 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 
+from flint import arb
 from gmpy2 import mpq
 
 from exactrisk import limits
-from exactrisk.arithmetic.balls import to_ball, working_bits
+from exactrisk.arithmetic.balls import precision, to_ball, working_bits
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.errors import NotApplicableError
 from exactrisk.models.counts.panjer import Poisson
 from exactrisk.models.model import Component, Distribution
 from exactrisk.models.routes import Series
+from exactrisk.models.severities.lattice import Lattice
+from exactrisk.references.balls.near_one import for_count
 from exactrisk.references.balls.routes import SHORT, BallRoutes
 from exactrisk.references.balls.series import BallSeries
 from exactrisk.references.exact_routes import ExactRoutes
+from exactrisk.references.moments import may_diverge
 
 _Backend = Callable[[int], BallRoutes] | Callable[[int], ExactRoutes]
 _SMALL_POINTS = 4500
@@ -102,12 +107,13 @@ def _on_span(components: list[Component], routes: BallRoutes | ExactRoutes) -> S
         count, lattice = component.count, component.lattice
         if id(lattice) not in severities:
             severities[id(lattice)] = routes.severity(lattice)
-        if lattice.first == 0 and lattice.total > 1 and count.radius is not None:
+        if lattice.first == 0 and may_diverge(component):
             _require_finite(component)
         if merges and type(count) is Poisson and count.p0 is None and count.mean:
             means[id(lattice)] += count.mean
         else:
-            factors.append(count.compose(routes, severities[id(lattice)]))
+            f = for_count(routes, count, severities[id(lattice)], partial(_above_zero, lattice))
+            factors.append(count.compose(routes, f))
     if means and isinstance(routes, BallRoutes):
         # Π exp(λᵢ·(Fᵢ − 1)) = exp(λ·(F − 1)), with λ = Σ λᵢ and the mixture F = Σ (λᵢ/λ)·Fᵢ.
         mean = sum(means.values())
@@ -116,7 +122,16 @@ def _on_span(components: list[Component], routes: BallRoutes | ExactRoutes) -> S
     return routes.product(factors)
 
 
+def _above_zero(lattice: Lattice) -> arb:
+    return to_ball(1 - lattice.total) + lattice.mass_from(1)
+
+
 def _require_finite(component: Component) -> None:
-    at_zero = component.lattice.rationals(1)[0]
-    if component.count.last != 0 and at_zero >= component.count.radius:
+    lattice, radius = component.lattice, component.count.radius
+    if lattice.is_rational:
+        converges = lattice.rationals(1)[0] < radius
+    else:
+        with precision(max(working_bits(), 128)):
+            converges = lattice.mass_from(1) > to_ball(lattice.total - radius)
+    if not converges:
         raise NotApplicableError("the severity's mass at 0 is too far above 1 for this count")

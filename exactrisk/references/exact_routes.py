@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from exactrisk import limits
 from exactrisk.arithmetic.balls import from_fmpq, from_fmpq_poly, precision, to_fmpq, to_fmpq_poly
+from exactrisk.arithmetic.effort import spend
 from exactrisk.arithmetic.exact import ONE, bit_size
 from exactrisk.arithmetic.fields import EXACT
 from exactrisk.arithmetic.symbolic import UNIT, Monomial, Real
@@ -83,7 +84,7 @@ class ExactRoutes:
     def poisson(self, f: ExactSeries, mean: Real) -> ExactSeries:
         p = _rational(f)
         exponent = (p - p[0]) * _rational(_add({}, mean, fmpq_poly([1])))
-        self._afford_claims(f, _height(exponent) + self.points.bit_length())
+        self._afford_claims(f, _height(exponent) + self.points.bit_length(), can_tie=False)
         with precision(64, terms=self.points):
             series = fmpq_series(exponent, prec=self.points).exp()
         return _add({}, (mean * (self.constant(f) - 1)).exp(), _polynomial(series))
@@ -92,7 +93,7 @@ class ExactRoutes:
         base = 1 - _rational(f) * to_fmpq(a)
         start = Real.of((1 - a) / from_fmpq(base[0])) ** r
         base /= base[0]
-        self._afford_claims(f, _height(base) + bit_size(r))
+        self._afford_claims(f, _height(base) + bit_size(r), can_tie=start.rational is not None)
         with precision(64, terms=self.points):
             series = fmpq_series(base, prec=self.points)
             if r.denominator == 1 and 0 < r <= self.points:
@@ -122,8 +123,11 @@ class ExactRoutes:
             power = power.mul_low(h, self.points)
         return total
 
-    def _afford_claims(self, f: ExactSeries, bits_per_claim: int) -> None:
-        self._afford(self.points, self.terms_needed(f, None) * bits_per_claim)
+    def _afford_claims(self, f: ExactSeries, bits_per_claim: int, can_tie: bool) -> None:
+        bits = self.terms_needed(f, None) * bits_per_claim
+        self._afford(self.points, bits)
+        if not can_tie:
+            spend(self.points, [bits])
 
     def _afford(self, length: int, bits_each: int) -> None:
         limits.require_size(

@@ -50,10 +50,11 @@ def component_moments(
     count, lattice = component.count, component.lattice
     if may_diverge(component):
         raise NotApplicableError(
-            f"the severity sums to {brief(lattice.total)}, and with this count the total mass "
-            'cannot then be shown to be finite; set mass = "normalize"'
+            f"the severity sums to 1 + {brief(lattice.total - 1)}, and with this count the total "
+            "mass cannot then be shown to be finite; make the sum exactly 1, or for a table set "
+            'mass = "normalize"'
         )
-    total = k.number(lattice.total)
+    total = lattice.mass(k)
     if order == 0 or component.last == 0:
         return [count.pgf(k, total), *[k.number(0)] * order]
     if id(lattice) not in claims:

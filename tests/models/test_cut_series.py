@@ -27,8 +27,8 @@ def test_a_shifted_series_allows_for_a_law_that_meets_its_envelope_past_the_cut(
 
 
 @pytest.mark.parametrize("slope", ["0.3", "0.5", "0.9", "0.999"])
-def test_the_envelope_of_a_generalized_poisson_is_inside_its_branch_point(slope):
-    radius = er.GeneralizedPoisson(2, slope)._envelope_radius(mpq(2))
+def test_the_radius_of_a_generalized_poisson_is_inside_its_branch_point(slope):
+    radius = er.GeneralizedPoisson(2, slope).radius
     with mpmath.workdps(50):
         assert 1 < mpmath.mpf(str(radius)) < mpmath.exp(mpmath.mpf(slope) - 1) / mpmath.mpf(slope)
 

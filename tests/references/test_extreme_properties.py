@@ -63,22 +63,33 @@ chances = ordinary | tiny | tiny.map(lambda small: 1 - small)
 sizes = orders(0, 2) | tiny | orders(2, 5)
 p0 = st.none() | st.none() | st.just(0) | chances
 excess = orders(-300, -9)
+shortage = excess.map(lambda off: -off)
 
-counts = st.one_of(
+
+def mostly(usual, rare):
+    """`one_of` would flatten both, and weigh each by its number of branches."""
+    return st.integers(0, 4).flatmap(lambda n: usual if n else rare)
+
+
+plain_counts = st.one_of(
     st.builds(er.Poisson, sizes, p0=p0),
     st.builds(er.Binomial, st.integers(1, 50), chances, p0=p0),
     st.builds(er.Fixed, st.integers(1, 4), p0=p0),
     st.builds(er.NegativeBinomial, sizes, a=chances, p0=p0),
     st.builds(er.NegativeBinomial, chances.map(lambda r: -r), a=chances, p0=st.just(0) | chances),
     st.builds(er.Logarithmic, chances, p0=p0),
-    st.builds(lambda p, off: er.Table({0: p, 3: (1 - p) * (1 + off)}), chances, excess),
+    st.builds(lambda p, off: er.Table({0: p, 3: (1 - p) * (1 + off)}), chances, excess | shortage),
     st.builds(er.PolyaAeppli, chances, st.builds(er.Poisson, sizes), p0=p0),
     st.builds(er.PoissonInverseGaussian, sizes, sizes, p0=p0),
     st.builds(er.PoissonPareto, orders(0, 2), sizes, p0=p0),
     st.builds(er.PoissonTruncatedNormal, sizes, orders(-30, 2), p0=p0),
-    st.builds(er.GeneralizedPoisson, sizes, ordinary | tiny, p0=p0),
+    st.builds(er.GeneralizedPoisson, sizes, chances, p0=p0),
     st.builds(er.Delaporte, sizes, sizes, a=chances, p0=p0),
 )
+nested_counts = st.builds(er.CompoundCount, plain_counts, plain_counts, p0=p0) | st.builds(
+    er.Sum, st.tuples(plain_counts, plain_counts), p0=p0
+)
+counts = mostly(plain_counts, nested_counts)
 
 
 @st.composite
@@ -94,21 +105,35 @@ def tables(draw):
 terms = {
     "method": st.sampled_from(["rounding", "lower", "upper", "unbiased"]),
     "limit": st.none() | st.none() | st.integers(1, 60),
+    "deductible": mostly(st.just(0), st.integers(1, 30)),
 }
-severities = st.one_of(
-    tables(),
-    tables(),
-    st.builds(er.GeometricSeverity, chances),
-    st.builds(er.Lognormal, st.integers(-2, 5), orders(-2, 0), **terms),
-    st.builds(er.Weibull, st.integers(1, 6), st.integers(2, 200), **terms),
-    st.builds(
-        lambda k, mean, **kw: er.Gamma(k, scale=mean / k, **kw),
-        orders(-1, 3),
-        orders(0, 2),
-        **terms,
-    ),
-    st.builds(er.Exponential, scale=orders(-2, 6), **terms),
-    st.builds(er.Pareto, orders(0, 3), orders(-3, 6), **terms),
+
+
+def losses(**terms):
+    shapes = orders(0, 2)
+    return st.one_of(
+        st.builds(er.Lognormal, st.integers(-2, 5), orders(-2, 0), **terms),
+        st.builds(er.Weibull, st.integers(1, 6), st.integers(2, 200), **terms),
+        st.builds(
+            lambda k, mean, **kw: er.Gamma(k, scale=mean / k, **kw),
+            orders(-1, 3),
+            orders(0, 2),
+            **terms,
+        ),
+        st.builds(er.Exponential, scale=orders(-2, 6), **terms),
+        st.builds(er.Pareto, orders(0, 3), orders(-3, 6), **terms),
+        st.builds(er.Burr, shapes, shapes, orders(-1, 3), **terms),
+        st.builds(er.InverseGaussian, orders(0, 2), orders(-2, 6), **terms),
+        st.builds(er.Beta, orders(-1, 3), orders(-1, 3), st.just(0), st.integers(1, 60), **terms),
+    )
+
+
+weights = st.builds(
+    lambda w, off: [w, (1 - w) * (1 + off)], chances, st.just(0) | excess | shortage
+)
+mixtures = st.builds(er.Mixture, weights, st.tuples(losses(), losses()), **terms)
+severities = mostly(
+    tables() | tables() | st.builds(er.GeometricSeverity, chances) | losses(**terms), mixtures
 )
 models = st.lists(st.builds(er.Part, counts, severities), min_size=1, max_size=2).map(er.Parts)
 

@@ -1,6 +1,7 @@
 """Values at the edges of the proofs, against closed forms and plain sums in mpmath."""
 
 from fractions import Fraction as F
+from functools import partial
 from itertools import product
 
 import mpmath
@@ -9,6 +10,7 @@ from flint import arb, ctx
 from gmpy2 import mpq
 
 import exactrisk as er
+from exactrisk.arithmetic import effort
 from exactrisk.arithmetic.balls import (
     Ladder,
     accuracy,
@@ -17,11 +19,12 @@ from exactrisk.arithmetic.balls import (
     precision,
     sharpened,
 )
+from exactrisk.arithmetic.rounding import round_rational
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.references.columns import exact_columns
 from exactrisk.references.rounding import exact_part, tie_forms
 from exactrisk.references.rounding.settling import why_undecided
-from exactrisk.references.tails import from_severities
+from exactrisk.references.tails import from_severities, quotients
 from exactrisk.references.tails.chernoff import Chernoff
 
 mp = mpmath.mp.clone()
@@ -129,10 +132,9 @@ def test_the_mass_at_zero_of_a_count_that_is_never_zero(name, sigma):
     assert_value(model, "pmf", 0, pgf(lognormal_cdf(5, 10, sigma)))
 
 
-def test_the_rise_of_a_pgf_allows_for_its_remainder(monkeypatch):
-    monkeypatch.setattr("exactrisk.models.counts.base._TOLERATED_BITS", 190)
+def test_the_rise_of_a_pgf_allows_for_its_remainder():
     with precision(200):
-        low, high = endpoints(er.Geometric(a=0.5)._rise(arb(2) ** -40))
+        low, high = endpoints(er.Geometric(a=0.5)._expanded_rise(arb(0), arb(2) ** -40, 2))
     assert low <= 1 / (2 - mpq(1, 2**40)) - mpq(1, 2) <= high
 
 
@@ -184,6 +186,8 @@ def test_a_convolved_tail_of_a_rare_claim_gains_with_the_precision():
 
 
 COUNTS = [er.Geometric(a=0.01), er.Binomial(40, 0.3, p0=0.9), er.Table([0.5, 0, "0.5000000001"])]
+COUNTS += [er.Sum(COUNTS[::2], p0=0.25), er.CompoundCount(*COUNTS[::2], p0=0.25)]
+COUNTS += [er.CompoundCount(er.Binomial(3, 0.5), er.Geometric(a=0.01))]
 CLAIMS = [er.Pmf({0: 0.25, 1: 0.25, 2: 0.2, 40: 0.1}, "as_given"), er.GeometricSeverity(0.1)]
 
 
@@ -202,11 +206,11 @@ def test_convolved_tails_hold_the_exact_ones(count, claim, bits):
 
 
 def test_the_far_quotients_of_a_count_are_bounded(monkeypatch):
-    monkeypatch.setattr(from_severities, "_SHARES_OF_RADIUS", (2.0**-20,))
-    model = er.Compound(er.Geometric(a=0.9))
+    monkeypatch.setattr(quotients, "_SHARES_OF_RADIUS", (2.0**-20,))
+    monkeypatch.setattr(quotients, "_LOG_DISTANCES", ())
     with precision(100):
-        claim = from_severities.Tailed.of_claim(model.lattice, 4)
-        first, second = from_severities._far_quotients(model.frequency, claim, 1)
+        ends = quotients.Ends(arb(0), arb(1), arb(1))
+        first, second = quotients._far_quotients(er.Geometric(a=0.9), ends, 1)
     # P(N > 0) = 0.9, and the sum of P(N > n) over n ≥ 1 is 8.1.
     assert endpoints(first)[1] >= mpq(9, 10)
     assert endpoints(second)[1] >= mpq(81, 10)
@@ -250,6 +254,63 @@ def test_a_level_on_the_plateau_between_one_claim_and_two(count, level, one, two
     assert var(er.Compound(count, er.Lognormal(4, "0.0005")), level) == expected
 
 
+@pytest.mark.parametrize("method", ["rounding", "unbiased"])
+@pytest.mark.parametrize("other", ["0.5", "0.4999999999", "0.5000000001"])
+def test_a_level_on_the_plateau_within_a_mixture(other, method):
+    """Whatever the second weight is, the cdf is 3/4 − S₁/4 + w·F₂/2 between the two parts."""
+    parts = [er.Lognormal(2, 0.001), er.Lognormal(3, 0.001)]
+    model = er.Compound(er.Binomial(1, 0.5), er.Mixture([0.5, other], parts, method=method))
+    # The tails differ by thousands of orders, so only the nearer part's edge of a cell matters.
+    near, far = (0.5, 0.5) if method == "rounding" else (0, 1)
+    expected = next(x for x in range(1, 20) if mp.log(x + near) - 2 > 3 - mp.log(x + far))
+    assert var(model, 0.75) == expected
+
+
+def test_two_claims_from_a_mixture_whose_weights_miss_one():
+    parts = [er.Lognormal(2, 0.001), er.Lognormal("2.1", 0.001)]
+    claim = er.Mixture([0.5, "0.4999999998"], parts)
+    model = er.Compound(er.Fixed(2), claim)
+    # Both claims are surely below 9, so at 30 the cdf is just short of the whole mass.
+    mass = F("0.9999999998") ** 2
+    with precision(100):
+        form = tie_forms.Forms(model, 31, 100).value("cdf", 30)
+    assert tie_forms.sign(form - mpq(mass), 100) == -1
+    assert abs(float(form - mpq(mass))) < 1e-300
+
+
+def test_a_mixture_whose_weights_pass_one_beside_a_count_with_a_radius():
+    claim = er.Mixture([0.5, "0.5000000001"], [er.Exponential(1), er.Exponential(2)])
+    at_zero = -mp.expm1(-0.5) / 2 - q("0.5000000001") * mp.expm1(-1)
+    assert_value(er.Compound(er.Geometric(a=0.5), claim), "pmf", 0, 1 / (2 - at_zero))
+
+
+def test_a_level_met_all_but_exactly_beside_endless_claims_that_seldom_pay():
+    """Below 3 the cdf is 1/2 less the chance, near 1e-4400, that some endless claim pays."""
+    seldom = er.Part(er.Poisson(12), er.Lognormal(-1, 0.007, method="upper"))
+    assert var(er.Parts([er.Part(er.Binomial(1, 0.5), {3: 1}), seldom]), 0.5) == 3
+
+
+def test_a_long_rational_just_off_a_rounding_boundary():
+    """pmf(1) is 1/4·(1 + 1e-6000) less a far smaller irrational amount."""
+    chance = F(1, 4) * (1 + F(1, 10**6000))
+    model = er.Compound(er.Binomial(1, chance), er.Lognormal(-1, 0.0057, method="lower"))
+    assert 6000 < -mp.log10(mp.ncdf(-1 / q("0.0057"))) < 7000
+    extra = er.Part(er.Binomial(1, F(1, 7**3000)), {5: 1})
+    both = er.Parts([er.Part(model.frequency, model.severity), extra])
+    assert er.reference(model, upto=1, digits=1, columns="pmf").text("pmf", 1) == "3e-1"
+    assert er.reference(both, upto=1, digits=1, columns="pmf").text("pmf", 1) == "2e-1"
+
+
+def test_only_a_form_that_can_be_done_without_has_a_bound_on_its_work(monkeypatch):
+    monkeypatch.setattr(effort, "_OPERATIONS", 50)
+    sum_of_two, powers = 1 + Real.of(1).exp(), []
+    with effort.if_exact():
+        powers.append(sum_of_two**2)
+        powers.append(sum_of_two**40)
+    assert len(powers) == 1
+    assert len((sum_of_two**40).terms) == 41
+
+
 def test_a_split_cdf_allows_for_the_claims_that_it_leaves_out(monkeypatch):
     monkeypatch.setattr(exact_part, "_UNLIKELY", 0.9)
     model = er.Compound(er.Geometric(a=0.5), er.Exponential(1, method="upper"))
@@ -274,8 +335,12 @@ def test_a_term_of_known_sign_bounds_one_side_only():
 
 def test_only_a_rest_that_cannot_reach_another_boundary_is_dropped():
     near = Real.of(mpq(1, 4))
-    assert tie_forms.stand_in(near + Real.of(-3).exp(), 4) is None
-    assert mpq(24, 100) < tie_forms.stand_in(near - Real.of(-(10**6)).exp(), 4) < mpq(1, 4)
+    one_digit = partial(round_rational, digits=1)
+    assert tie_forms.rounded_form(near + Real.of(-2).exp(), one_digit, 4) == (4, -1)
+    assert tie_forms.rounded_form(near + Real.of(-(10**6)).exp(), one_digit, 4) == (3, -1)
+    assert tie_forms.rounded_form(near - Real.of(-(10**6)).exp(), one_digit, 4) == (2, -1)
+    either_side = Real.call("rest", lambda: arb(0, 1e-300))
+    assert tie_forms.rounded_form(near + either_side, one_digit, 4) is None
 
 
 @pytest.mark.parametrize(

@@ -190,13 +190,18 @@ class PieceLattice:
 
     def _guarded(self, start: int, stop: int, left: bool, guard: int) -> tuple[list[arb], int]:
         """Masses as narrow as the working precision, and the guard bits to try on the next."""
-        wanted = working_bits()
+        wanted, block, wide = working_bits(), [arb.nan()] * (stop - start), range(stop - start)
         while True:
             with precision(wanted + guard):
-                block = self._cells(start, stop, left)
-            spare = accuracy(block) - wanted
-            if spare >= 0:
-                return block, max(guard - spare, 0) + 6
+                cells = self._cells(start + wide.start, start + wide.stop, left)
+            block[wide.start : wide.stop] = cells
+            if wide.stop == len(block):
+                following = max(guard - (accuracy(cells[-8:]) - wanted), 0) + 6
+            if (spare := accuracy(cells) - wanted) >= 0:
+                return block, following
+            # Good masses are kept: with more bits, Arb may turn to a formula that cancels more.
+            places = [i for i in wide if block[i].rel_accuracy_bits() < wanted]
+            wide = range(places[0], places[-1] + 1)
             guard = guard - spare + 8 if spare > -wanted else 2 * guard + wanted
             limits.require(
                 guard,

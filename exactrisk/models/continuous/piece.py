@@ -115,9 +115,11 @@ class Piece(Portion):
             return Real.of(known)
         # Each value has one name, so that the masses of neighbouring bands add up exactly. It is
         # named by the smaller tail, so that a tiny mass is never 1 less a number near 1.
-        from_left = order == 1 and loss.is_below_median(y)
+        from_left = y > least and loss.is_below_median(y)
         value = Real.call("integral", _Integral(loss, order, from_left, y))
-        return 1 - value if from_left else value
+        if not from_left:
+            return value
+        return 1 - value if order == 1 else self._value(k, 2, least) - (y - least) + value
 
 
 @dataclass(frozen=True)

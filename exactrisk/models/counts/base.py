@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -21,9 +22,13 @@ COUNT_FAMILIES: dict[str, type[Count]] = {}
 """Filled by `class Name(Count, family="name")`."""
 NEAR_ZERO = 2.0**-32
 """Below this, a pgf is better summed from its first terms than taken from a closed form."""
+NEAR_ONE = 1 - 2.0**-16
+"""Above this, the argument of a pgf that ends at 1 needs more bits than its value."""
 
 _TOLERATED_BITS = 24
-_RISE_TERMS = (2, 8, 32, 128, 512)
+_FEW_TERMS = (2, 8)
+_MANY_TERMS = (32, 128, 512)
+"""Of a rise from Taylor's formula. Many serve a law whose first probabilities are 0."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,10 @@ class Count(Description, ABC):
         """The plain law's mass. A table, and whatever is built on one, may miss 1 by a little."""
         return self._taylor(k, k.number(1), 1)[0]
 
+    def _tail_taylor(self, order: int, z: arb, n: int) -> list[arb] | None:
+        """`tail_taylor` of the plain law."""
+        return None
+
     def _sundt_class(self) -> SundtClass | None:
         return None
 
@@ -130,11 +139,29 @@ class Count(Description, ABC):
         if self.p0 == 1:
             # The plain law plays no part, and its moments may be infinite.
             return [k.number(int(j == 0)) for j in range(n)]
+        if self.p0 is not None and n == 1 and (k.is_zero(z) or k.is_zero(z - 1)):
+            # Nor does it here, and its exact form may be past the limits.
+            return [k.number(self.p0 if k.is_zero(z) else 1)]
         plain = self._taylor(k, z, n)
         if self.p0 is None:
             return plain
         constant, scale = self._modification(k, z, plain[0])
         return [constant, *(scale * coefficient for coefficient in plain[1:])]
+
+    def tail_taylor(self, order: int, z: arb, n: int) -> list[arb] | None:
+        """The same for Q(z) = (P(1) − P(z))/(1 − z); each further order takes that quotient again.
+
+        None unless the law has a closed form for it, which a heavy tail needs.
+        """
+        plain = self._tail_taylor(order, z, n)
+        scale = self.claim_scale(BALLS) if plain else None
+        return plain and [scale * coefficient for coefficient in plain]
+
+    def rise(self, start: arb, step: arb) -> arb:
+        """P(start + step) − P(start), however near the two are. Neither argument is negative."""
+        if self.last == 0 or step.is_zero():
+            return arb(0)
+        return self.claim_scale(BALLS) * self._rise(start, step)
 
     def probabilities(self, k: Field, n: int) -> list[Scalar]:
         """p₀ … pₙ₋₁."""
@@ -181,6 +208,10 @@ class Count(Description, ABC):
         """Independent counts that add up to this one."""
         return (self,)
 
+    def stages(self) -> tuple[Count, ...]:
+        """Counts whose pgfs, the first one innermost, compose to this one."""
+        return (self,)
+
     def to_table(self) -> dict[str, Any]:
         return {"family": self.family, **super().to_table()}
 
@@ -192,44 +223,64 @@ class Count(Description, ABC):
             raise InputError("the law has all its mass at 0, so p0 cannot change it", "p0")
         self._record(p0=in_range(p0, "p0", "[0, 1]"))
 
+    def _at_zero(self, k: Field) -> Scalar:
+        return self._taylor(k, k.number(0), 1)[0]
+
+    def claim_scale(self, k: Field) -> Scalar:
+        """The factor that `p0` puts on every probability but p₀."""
+        if self.p0 is None:
+            return k.number(1)
+        (rest,) = k.sharpened(lambda: [self._total(k) - self._at_zero(k)])
+        return k.number(1 - self.p0) / rest
+
     def _modification(self, k: Field, z: Scalar, plain_value: Scalar) -> tuple[Scalar, Scalar]:
-        """The modified pgf at z, and the factor on everything but p₀."""
-        assert self.p0 is not None
-
-        def at_zero() -> Scalar:
-            return self._taylor(k, k.number(0), 1)[0]
-
-        (rest,) = k.sharpened(lambda: [self._total(k) - at_zero()])
-        scale = k.number(1 - self.p0) / rest
+        """The modified pgf at z, and `claim_scale`."""
+        scale = self.claim_scale(k)
         if k.is_zero(z):
             return k.number(self.p0), scale
         if k.is_zero(z - 1):
             return k.number(1), scale
-        rise = plain_value - at_zero()
+        rise = plain_value - self._at_zero(k)
         value = k.number(self.p0) + scale * rise
-        if not k.is_exact and value.rel_accuracy_bits() < working_bits() - _TOLERATED_BITS:
-            rise = max(rise, self._rise(z), key=arb.rel_accuracy_bits)
+        has_bound = not k.is_exact and value.is_finite()
+        if has_bound and value.rel_accuracy_bits() < working_bits() - _TOLERATED_BITS:
+            rise = max(rise, self._rise(arb(0), z), key=arb.rel_accuracy_bits)
             value = k.number(self.p0) + scale * rise
         return value, scale
 
-    def _rise(self, z: arb) -> arb:
-        """P(z) − P(0) of the plain law, however near the two are."""
-        wanted = working_bits() - _TOLERATED_BITS
-        for n in _RISE_TERMS if z < NEAR_ZERO else ():
-            # Lagrange's remainder is zⁿ times the nth Taylor coefficient somewhere in [0, z]. If
-            # p₁, p₂, … have one sign, that is monotone, and so lies between its values at the ends.
-            p = self._taylor(BALLS, arb(0), n + 1)
-            if self.signs_proven:
-                rise = p[n].union(self._taylor(BALLS, z, n + 1)[n])
-            else:
-                rise = self._taylor(BALLS, z.union(0), n + 1)[n]
-            for probability in reversed(p[1:n]):
-                rise = probability + z * rise
-            if rise.rel_accuracy_bits() >= wanted:
-                return z * rise
-        return BALLS.sharpened(
-            lambda: [self._taylor(BALLS, z, 1)[0] - self._taylor(BALLS, arb(0), 1)[0]]
-        )[0]
+    def _rise(self, start: arb, step: arb) -> arb:
+        """`rise` of the plain law."""
+
+        def subtracted() -> list[arb]:
+            return [self._taylor(BALLS, start + step, 1)[0] - self._taylor(BALLS, start, 1)[0]]
+
+        def tries() -> Iterator[arb]:
+            few = _FEW_TERMS if step < NEAR_ZERO else ()
+            many = _MANY_TERMS if few and start.is_zero() else ()
+            yield from (self._expanded_rise(start, step, n) for n in few)
+            yield BALLS.sharpened(subtracted)[0]
+            yield from (self._expanded_rise(start, step, n) for n in many)
+
+        best = arb.nan()
+        for rise in tries():
+            best = max(rise, best, key=arb.rel_accuracy_bits)
+            # A wide step is itself a limit on the accuracy.
+            wanted = min(working_bits(), step.rel_accuracy_bits()) - _TOLERATED_BITS
+            if best.rel_accuracy_bits() >= wanted:
+                break
+        return best
+
+    def _expanded_rise(self, start: arb, step: arb, n: int) -> arb:
+        # Lagrange's remainder is stepⁿ times the nth Taylor coefficient somewhere between. If
+        # p₁, p₂, … have one sign, that is monotone, and so lies between its values at the ends.
+        c = self._taylor(BALLS, start, n + 1)
+        if self.signs_proven:
+            rise = c[n].union(self._taylor(BALLS, start + step, n + 1)[n])
+        else:
+            rise = self._taylor(BALLS, start.union(start + step), n + 1)[n]
+        for coefficient in reversed(c[1:n]):
+            rise = coefficient + step * rise
+        return step * rise
 
 
 def ratio_terms(first: Scalar, ratios: list[Scalar]) -> list[Scalar]:

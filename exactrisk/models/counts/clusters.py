@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import cached_property
 
-from flint import arb_series
+from flint import arb, arb_series
 from gmpy2 import mpq
 
-from exactrisk.arithmetic.balls import precision, to_ball, working_bits
+from exactrisk.arithmetic.balls import one_less, precision, sharpened, to_ball, working_bits
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.exact import ONE, Number
 from exactrisk.arithmetic.fields import BALLS, EXACT, Field, Scalar
-from exactrisk.errors import InputError, NoExactFormError
-from exactrisk.models.counts.base import Count, as_count
+from exactrisk.errors import InputError
+from exactrisk.models.counts.base import NEAR_ONE, Count, as_count
 from exactrisk.models.routes import Routes, Series
 
 _HALVINGS = 48
@@ -29,7 +29,7 @@ class CompoundCount(Count, family="compound"):
         self._record(
             primary=as_count(primary, "primary"), secondary=as_count(secondary, "secondary")
         )
-        if not self._is_whole and self.primary.radius is not None and not self._converges(ONE):
+        if self.primary.last is None and self.primary.radius is not None and not self._has_mass:
             raise InputError(
                 "sums to a little more than 1, and with this primary count the total mass cannot "
                 "then be shown to be finite; make the sum exact",
@@ -57,11 +57,16 @@ class CompoundCount(Count, family="compound"):
     def finite_moments(self) -> int:
         if self._last() is not None:
             return 3
-        return min(self.primary.finite_moments, self.secondary.finite_moments)
+        # Clusters that lose mass damp the tail of their number geometrically.
+        counted = 3 if self._cluster_mass_below(ONE) else self.primary.finite_moments
+        return min(counted, self.secondary.finite_moments)
 
     @property
     def signs_proven(self) -> bool:
         return self.primary.signs_proven and self.secondary.signs_proven
+
+    def stages(self) -> tuple[Count, ...]:
+        return (self,) if self.p0 is not None else (self.secondary, self.primary)
 
     def _last(self) -> int | None:
         clusters, claims = self.primary.last, self.secondary.last
@@ -87,15 +92,36 @@ class CompoundCount(Count, family="compound"):
             series = arb_series(outer)(arb_series(rise))
         return [series[j] for j in range(n)]
 
+    def _rise(self, start: arb, step: arb) -> arb:
+        return self.primary.rise(self.secondary.pgf(BALLS, start), self.secondary.rise(start, step))
+
     def _compose(self, routes: Routes, f: Series) -> Series:
-        return self.primary.compose(routes, self.secondary.compose(routes, f))
+        clusters = self.secondary.compose(routes, f)
+        if self.primary.radius == 1 and not routes.field.is_exact and self._is_whole:
+            # A heavy tail depends on the chance that a cluster is not empty, however small it is.
+            z = routes.constant(f)
+            if routes.constant(clusters) > NEAR_ONE and z <= 1:
+                clusters = routes.rescale(clusters, one_less(self.secondary.rise(z, 1 - z)), arb(1))
+        return self.primary.compose(routes, clusters)
 
     @cached_property
     def _is_whole(self) -> bool:
         """Whether the probabilities of a cluster's size are known to sum to exactly 1."""
-        with suppress(NoExactFormError):
+        with if_exact():
             return bool((self.secondary.pgf(EXACT, EXACT.number(1)) - 1).is_zero())
         return False
+
+    @property
+    def _has_mass(self) -> bool:
+        """Whether the total mass is known to be finite."""
+        return self._is_whole or self._cluster_mass_below(self.primary.radius)
+
+    def _cluster_mass_below(self, bound: mpq) -> bool:
+        if self._is_whole:
+            return bool(bound > 1)
+        with precision(128):
+            (room,) = sharpened(lambda: [to_ball(bound) - self.secondary.pgf(BALLS, arb(1))])
+        return bool(room > 0)
 
     def _converges(self, z: mpq) -> bool:
         with precision(128):

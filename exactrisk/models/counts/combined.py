@@ -6,12 +6,13 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 from typing import Any
 
+from flint import arb
 from gmpy2 import mpq
 
 from exactrisk import limits
 from exactrisk.arithmetic.balls import from_fmpq_poly, to_fmpq_poly
 from exactrisk.arithmetic.exact import ONE, ZERO, Number, brief, in_range, to_integer
-from exactrisk.arithmetic.fields import Field, Scalar
+from exactrisk.arithmetic.fields import BALLS, Field, Scalar
 from exactrisk.errors import InputError, located
 from exactrisk.models.counts.base import Count, SundtClass, as_count, ratio_terms
 from exactrisk.models.counts.panjer import NegativeBinomial, Poisson
@@ -100,6 +101,14 @@ class Sum(Count, family="sum"):
     def _taylor(self, k: Field, z: Scalar, n: int) -> list[Scalar]:
         factors = (part.taylor(k, z, n) for part in self.parts)
         return reduce(lambda left, right: k.convolve(left, right, n), factors)
+
+    def _rise(self, start: arb, step: arb) -> arb:
+        # One factor after another moves from its value at the start to that at the end.
+        before, total = arb(1), arb(0)
+        for part in self.parts:
+            value, rise = part.pgf(BALLS, start), part.rise(start, step)
+            before, total = before * value, total * (value + rise) + before * rise
+        return total
 
     def _compose(self, routes: Routes, f: Series) -> Series:
         return routes.product([part.compose(routes, f) for part in self.parts])

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
-from flint import arb, arb_series
+from flint import arb
 from gmpy2 import mpq
 
-from exactrisk.arithmetic.balls import precision, to_ball, working_bits
+from exactrisk.arithmetic.balls import between_ends, to_ball
 from exactrisk.arithmetic.exact import ONE, ZERO, Number, in_range, to_rational
-from exactrisk.arithmetic.fields import Field, Scalar
+from exactrisk.arithmetic.fields import BALLS, Field, Scalar
 from exactrisk.errors import NoExactFormError
 from exactrisk.models.continuous.special import erfc
 from exactrisk.models.counts.base import Count, CountRecurrence, SundtClass, ratio_terms
 from exactrisk.models.counts.panjer import NegativeBinomial, Poisson, check_size
-from exactrisk.models.counts.shifting import shift_series
+from exactrisk.models.counts.pareto_transform import pareto_transform
+from exactrisk.models.counts.running_product import inner_sums
 from exactrisk.models.routes import Routes, Series
-
-_LAMBERT_TERMS = 64
-"""Series arithmetic subtracts, so it serves for a few terms only."""
-_EXPINT_STEPS = 1000
 
 
 class PoissonInverseGaussian(Count, family="poisson_inverse_gaussian"):
@@ -96,25 +94,18 @@ class PoissonPareto(Count, family="poisson_pareto"):
         if k.is_zero(z - 1):
             ratios = [k.number(self.mu / (self.alpha - j)) for j in range(1, n)]
             return ratio_terms(k.number(1), ratios)
-        if not k.is_exact and not z < 1:
-            # The pgf ends at 1, so the caller must come back with a narrower ball.
-            return [arb.nan()] * n
+        return [
+            k.number(self.alpha) * term for term in pareto_transform(k, self.alpha, self.mu, z, n)
+        ]
 
-        def thinned(z: Scalar) -> list[Scalar]:
-            # Keeping each claim with probability 1 − z scales μ by it.
-            alpha, mu = k.number(self.alpha), k.number(self.mu) * (1 - z)
-            value = alpha * mu.exp() * k.special("expint", _expint, k.number(self.alpha + 1), mu)
-            kept = _three_term(
-                value,
-                alpha - (alpha + mu) * value,
-                lambda j: ((j - 1 - alpha - mu) / j, mu / j),
-                n,
-            )
-            scales = ratio_terms(k.number(1), [1 / (1 - z)] * (n - 1))
-            return [p * scale for p, scale in zip(kept, scales, strict=True)]
-
-        # No probability is negative, so every derivative of the pgf rises with z.
-        return k.monotone(thinned, z)
+    def _tail_taylor(self, order: int, z: arb, n: int) -> list[arb] | None:
+        # Each quotient integrates the density of the mean once more, which needs one more moment.
+        if order - 1 >= self.alpha:
+            return None
+        falling = math.prod(to_ball(self.alpha - i) for i in range(1, order))
+        factor = to_ball(self.mu) ** order / falling
+        terms = pareto_transform(BALLS, self.alpha - order, self.mu, z, n)
+        return [factor * term for term in terms]
 
     def _sundt_class(self) -> SundtClass:
         """Panjer and Wang (9)."""
@@ -175,13 +166,9 @@ class GeneralizedPoisson(Count, family="generalized_poisson"):
 
     @property
     def radius(self) -> mpq | None:
-        # Halfway, so that the sums in `shift_series` converge at a fair rate.
-        return (1 + self._envelope_radius(mpq(2))) / 2 if self.lambda_ else None
-
-    def _envelope_radius(self, most: mpq) -> mpq:
-        """In (1, most], and below the true radius e^(λ−1)/λ: a cubic Taylor sum underrates exp."""
+        # Below the true radius e^(λ−1)/λ, since a cubic Taylor sum underrates exp, and above 1.
         u = self.lambda_ - 1
-        return min(most, (1 + u + u**2 / 2 + u**3 / 6) / self.lambda_)
+        return (1 + u + u**2 / 2 + u**3 / 6) / self.lambda_ if self.lambda_ else None
 
     def _taylor(self, k: Field, z: Scalar, n: int) -> list[Scalar]:
         theta, slope = self.theta, self.lambda_
@@ -196,22 +183,28 @@ class GeneralizedPoisson(Count, family="generalized_poisson"):
                 "a generalized Poisson count has an exact form only when the severity has "
                 "no mass at 0 and sums to 1"
             )
-        if n <= _LAMBERT_TERMS:
-            return k.monotone(lambda end: self._by_lambert(end, n), z)
-        # A tiny θ and λ make the probabilities fall steeply, which only a wide circle shows.
-        rho = self._envelope_radius(max(mpq(2), 1 / theta))
-        # P = exp(θ(t − 1)) with t = z·e^(λ(t−1)). Inside the radius t ≤ 1/λ, so also t ≤ e·ρ < 3ρ.
-        # No probability is negative, so each from p₁ on has pₘ·ρᵐ ≤ P(ρ) − p₀ = e^−θ·(e^(θt) − 1).
-        bound = to_ball(-theta).exp() * to_ball(theta * min(1 / slope, 3 * rho)).expm1()
-        return shift_series(lambda size: self._probabilities(k, size), bound, to_ball(rho), z, n)
+        return self._shifted(z, n)
 
-    def _by_lambert(self, z: arb, n: int) -> list[arb]:
-        """t = z·e^(λ(t−1)) is solved by −λt = W(−λz·e^(−λ)), on the branch with W(0) = 0."""
+    def _shifted(self, z: arb, n: int) -> list[arb]:
+        """P = exp(θ(t − 1)), where t = z·E and E = exp(λ(t − 1)).
+
+        So P′ = θ·t′·P and E′ = λ·t′·E. Solved for their newest terms, these subtract nothing.
+        """
+        theta, slope = to_ball(self.theta), to_ball(self.lambda_)
+        gain, *first = between_ends(self._first_terms, z)
+        e, p, weighted = first[:1], first[1:], [arb(0)]
+        sums = zip(inner_sums(weighted, e, n), inner_sums(weighted, p, n), strict=True)
+        for m, (for_e, for_p) in enumerate(sums, 1):
+            e.append(slope * gain * (for_e / m + e[-1] * e[0]))
+            weighted.append(m * (z * e[m] + e[m - 1]))
+            p.append(theta * (for_p + weighted[m] * p[0]) / m)
+        return p
+
+    def _first_terms(self, z: arb) -> list[arb]:
+        """1/(1 − λt), E and P, which rise with z. −λt = W(−λz·e^(−λ)), Lambert's main branch."""
         slope = to_ball(self.lambda_)
-        with precision(working_bits(), terms=n):
-            t = (arb_series([z, 1]) * (-slope * (-slope).exp())).lambertw() / -slope
-            pgf = ((t - 1) * to_ball(self.theta)).exp()
-        return [pgf[j] for j in range(n)]
+        t = (-slope * z * (-slope).exp()).lambertw() / -slope
+        return [1 / (1 - slope * t), (slope * (t - 1)).exp(), (to_ball(self.theta) * (t - 1)).exp()]
 
     def _probabilities(self, k: Field, n: int) -> list[Scalar]:
         weights = ratio_terms(k.number(self.theta), [k.number(mpq(1, j)) for j in range(1, n)])
@@ -234,17 +227,6 @@ def _three_term(
         near, far = weights(j)
         terms.append(near * terms[-1] + far * terms[-2])
     return terms[:n]
-
-
-def _expint(order: arb, x: arb) -> arb:
-    whole = order.unique_fmpz() if order.is_exact() else None
-    if whole is None or not 1 <= whole <= _EXPINT_STEPS or working_bits() < _EXPINT_STEPS:
-        return x.expint(order)
-    # At a whole order Arb takes a limit, which is slow at thousands of bits. n·Eₙ₊₁ = e⁻ˣ − x·Eₙ.
-    value, decay = -(-x).ei(), (-x).exp()
-    for n in range(1, int(whole)):
-        value = (decay - x * value) / n
-    return value
 
 
 def _normal_cdf(x: arb) -> arb:

@@ -13,7 +13,14 @@ from typing import NamedTuple, cast
 from flint import arb, arb_poly
 from gmpy2 import mpq
 
-from exactrisk.arithmetic.balls import endpoints, sharpened, to_arb_poly, to_ball, working_bits
+from exactrisk.arithmetic.balls import (
+    endpoints,
+    one_less,
+    sharpened,
+    to_arb_poly,
+    to_ball,
+    working_bits,
+)
 from exactrisk.arithmetic.exact import ONE, ZERO
 from exactrisk.arithmetic.fields import BALLS, Field, Scalar
 
@@ -42,6 +49,11 @@ class Lattice(ABC):
     def length(self, n: int) -> int:
         """How many of the first `n` points lie within the support."""
         return n if self.last is None else min(n, self.last + 1)
+
+    def mass(self, k: Field) -> Scalar:
+        """`total`. A count's pgf may depend on how far it is from 1, so a ball keeps that too."""
+        is_near_one = not k.is_exact and 2 * self.total > 1
+        return one_less(to_ball(1 - self.total)) if is_near_one else k.number(self.total)
 
     @abstractmethod
     def rationals(self, n: int) -> list[mpq]:

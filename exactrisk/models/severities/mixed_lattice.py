@@ -104,7 +104,12 @@ class MixedLattice(Lattice):
         return self.payment.layer(n * self.step, None).on_lattice(self.step, self.method)
 
     def exact_tail(self, j: int) -> mpq | None:
-        return _rational_value(self._tail(EXACT, j))
+        return self.tail_form(j).rational
+
+    def tail_form(self, j: int) -> Real:
+        """The mass past j, in which a weight is exact and each tiny share of one has a name."""
+        form = self._tail(EXACT, j)
+        return form if (rational := _rational_value(form)) is None else Real.of(rational)
 
     def pgf_bound(self, z: arb) -> arb:
         bounds = [(weight, part.pgf_bound(z)) for weight, part in self.parts]

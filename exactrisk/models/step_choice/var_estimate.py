@@ -181,4 +181,6 @@ def _probability(ball: arb) -> arb:
 
 
 def _rational(ball: arb) -> mpq:
+    if not ball.is_finite():
+        raise _out_of_reach()
     return mpq(endpoints(ball.mid())[0])

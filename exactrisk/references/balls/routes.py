@@ -46,7 +46,10 @@ class BallRoutes:
         return f[0] if len(f) else arb(0)
 
     def rescale(self, f: BallSeries, constant: arb, scale: arb) -> BallSeries:
-        return (as_polynomial(f).right_shift(1) * scale).left_shift(1) + constant
+        rescaled = (as_polynomial(f).right_shift(1) * scale).left_shift(1)
+        # A sum would round a constant that holds more bits than the working precision.
+        rescaled[0] = constant
+        return rescaled
 
     def combine(self, terms: Iterable[tuple[arb, BallSeries]]) -> BallSeries:
         """Σ weight·F."""

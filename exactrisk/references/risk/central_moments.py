@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from decimal import Decimal
 from functools import partial
 from math import comb
@@ -11,6 +10,7 @@ from math import comb
 from gmpy2 import mpq
 
 from exactrisk.arithmetic.balls import precision
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.fields import BALLS, Field, Scalar
 from exactrisk.errors import NoExactFormError, UnprovenError
 from exactrisk.models.model import Distribution
@@ -18,7 +18,6 @@ from exactrisk.references.moments import finite_moments, raw_moments
 from exactrisk.references.risk.centred import Centred
 from exactrisk.references.risk.figures import INFINITE, Figures, bits_for
 from exactrisk.references.risk.other_lattices import Variant
-from exactrisk.references.rounding.tie_forms import NO_FORM
 
 _Formula = Callable[[Field, list[Scalar]], Scalar]
 
@@ -75,7 +74,7 @@ def _moments(model: Distribution, order: int, bits: int, k: Field) -> list[Scala
         return raw_moments(k, model, order)
     # A mean can have a form where the higher moments have none.
     centred = Variant(model, partial(Centred, bits=bits))
-    with suppress(*NO_FORM):
+    with if_exact():
         return raw_moments(k, centred, order)
     return raw_moments(k, model, min(order, 1))
 

@@ -7,19 +7,18 @@ powers of c cancel exactly in a central moment, and only small numbers are left 
 from __future__ import annotations
 
 from bisect import bisect_left
-from contextlib import suppress
 from math import comb
 
 from flint import arb
 from gmpy2 import mpq
 
 from exactrisk.arithmetic.balls import precision
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.fields import BALLS, Field, Scalar
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.errors import NoExactFormError
 from exactrisk.models.severities.lattice import Lattice
 from exactrisk.models.severities.mixed_lattice import EXACT_MOMENT_CELLS, MixedLattice
-from exactrisk.references.rounding.tie_forms import NO_FORM
 
 
 class Centred(Lattice):
@@ -34,7 +33,7 @@ class Centred(Lattice):
 
     def moments(self, k: Field, order: int) -> list[Scalar]:
         lattice = self._lattice
-        with suppress(*NO_FORM):
+        with if_exact():
             return lattice.moments(k, order)
         if not isinstance(lattice, MixedLattice):
             raise NoExactFormError("the severity's moments have no exact form")
@@ -42,7 +41,7 @@ class Centred(Lattice):
             cells = range(1, EXACT_MOMENT_CELLS)
             centre = bisect_left(cells, True, key=lambda n: bool(lattice.mass_from(n) < 0.5))
             about = [Real.of(lattice.total), *map(_named, _about(lattice, centre, order))]
-        with suppress(*NO_FORM):
+        with if_exact():
             about[1] = lattice.moments(k, 1)[1] - centre * lattice.total
         return [
             sum(about[i] * (comb(r, i) * centre ** (r - i)) for i in range(r + 1))

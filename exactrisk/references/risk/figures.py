@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 from typing import Generic, TypeVar, cast
 
 from flint import arb
 
 from exactrisk import limits
 from exactrisk.arithmetic.balls import Ladder, dyadic, precision
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.fields import BALLS, EXACT, Field, Scalar
 from exactrisk.arithmetic.rounding import round_ball, round_rational, to_decimal
 from exactrisk.errors import LimitError, UnprovenError
 from exactrisk.references.risk.quantiles import ladder_from
 from exactrisk.references.rounding.settling import why_undecided
-from exactrisk.references.rounding.tie_forms import NO_FORM, stand_in
+from exactrisk.references.rounding.tie_forms import rounded_form
 
 T = TypeVar("T")
 
@@ -79,19 +80,19 @@ class Figures(Generic[T]):
 
         One figure may have a form where another has none, so exact inputs are best made when read.
         """
-        done = {}
-        with suppress(*NO_FORM):
+        done, bits = {}, bits_for(self._digits)
+        rounding = partial(round_rational, digits=self._digits)
+        with if_exact():
             inputs = self._inputs(EXACT) if formulas else None
             for name, formula in formulas.items():
-                with suppress(*NO_FORM):
+                with if_exact():
                     value = formula(EXACT, cast("T", inputs))
-                    if (rational := stand_in(value, bits_for(self._digits))) is not None:
-                        done[name] = to_decimal(round_rational(rational, self._digits))
-                        continue
-                    # What cancels in balls may have cancelled exactly in the form.
-                    with precision(2 * bits_for(self._digits) + 128):
-                        if (rounded := round_ball(value.enclose(), self._digits)) is not None:
-                            done[name] = to_decimal(rounded)
+                    if (rounded := rounded_form(value, rounding, bits)) is None:
+                        # What cancels in balls may have cancelled exactly in the form.
+                        with precision(2 * bits + 128):
+                            rounded = round_ball(value.enclose(), self._digits)
+                    if rounded is not None:
+                        done[name] = to_decimal(rounded)
         return done
 
     def _shortened(self, name: str, ball: arb, ladder: Ladder) -> Decimal:

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from contextlib import suppress
 
 from gmpy2 import mpq
 
 from exactrisk import limits
 from exactrisk.arithmetic.balls import precision, to_ball, working_bits
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.exact import ONE, ZERO, brief, exact_text
 from exactrisk.arithmetic.fields import BALLS, EXACT, Field, Scalar
 from exactrisk.errors import UnprovenError
@@ -22,7 +22,7 @@ from exactrisk.models.model import Distribution
 from exactrisk.models.severities.lattice import FiniteLattice, Lattice
 from exactrisk.references.risk.quantiles import ladder_from, mass_above
 from exactrisk.references.risk.range_guess import bits_below_one
-from exactrisk.references.rounding.tie_forms import NO_FORM, sign
+from exactrisk.references.rounding.tie_forms import sign
 
 _NO_CLAIM = FiniteLattice({0: ONE})
 
@@ -69,7 +69,7 @@ class LargestClaim:
                 gap = self.cdf(BALLS, x) - to_ball(level)
             if gap >= 0 or gap < 0:
                 return bool(gap >= 0)
-            with suppress(*NO_FORM):
+            with if_exact():
                 if (side := sign(self.cdf(EXACT, x) - level, ladder.bits)) is not None:
                     return side >= 0
             if not ladder.climb({x: gap}):

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 
 from exactrisk import limits
 from exactrisk.arithmetic.balls import Ladder, endpoints, precision, to_ball
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.exact import ZERO, brief, exact_text
 from exactrisk.arithmetic.fields import BALLS, EXACT
 from exactrisk.errors import LimitError, UnprovenError
@@ -21,7 +22,7 @@ from exactrisk.references.distribution import require_affordable
 from exactrisk.references.moments import raw_moments
 from exactrisk.references.risk.range_guess import bits_below_one, guess_points
 from exactrisk.references.rounding.settling import why_undecided
-from exactrisk.references.rounding.tie_forms import NO_FORM, Forms, sign
+from exactrisk.references.rounding.tie_forms import Forms, sign
 from exactrisk.references.tails.table_range import too_far
 
 _EXTRA_BITS = 1 << 13
@@ -123,7 +124,7 @@ def mass_above(model: Distribution, level: mpq) -> mpq | None:
         with precision(ladder.bits):
             gap = raw_moments(BALLS, model, 0)[0] - to_ball(level)
             if ladder.bits == start and not (gap < 0 or gap > 0):
-                with suppress(*NO_FORM):
+                with if_exact():
                     exact = raw_moments(EXACT, model, 0)[0] - level
                     if exact.is_zero():
                         # Only a finite support has a point at which all of its mass is in.
@@ -168,7 +169,7 @@ def _first_reaching(
             reach = next((i + 1 for i in range(x, len(cdf)) if cdf[i] >= target), len(cdf))
         if ladder.bits > bits:
             forms = Forms(model, reach, ladder.bits)
-            with suppress(*NO_FORM):
+            with if_exact():
                 while (side := sign(forms.value("cdf", x) - level, ladder.bits)) == -1:
                     if (x := x + 1) == len(cdf):
                         return None

@@ -7,6 +7,9 @@ either surely fits below x or surely does not, and with w for its probability,
 
 The first sum is exact. The others subtract nothing within a term, so they are known to many digits
 however small they are. Which side a term is put on is a free choice: both are identities.
+
+Claims are scaled to a mass of 1, and their true mass goes into w. A component whose claims are all
+but surely 0 has no largest likely number of them, so it is taken whole, as if it were one claim.
 """
 
 from __future__ import annotations
@@ -24,15 +27,17 @@ from exactrisk.errors import NoExactFormError
 from exactrisk.models.counts.base import Count
 from exactrisk.models.model import Component, Distribution
 from exactrisk.models.severities.lattice import Lattice
+from exactrisk.models.severities.mixed_lattice import MixedLattice
 from exactrisk.references.distribution import exact_pmf
 from exactrisk.references.moments import component_moments, raw_moments
-from exactrisk.references.tails.from_severities import Tailed
+from exactrisk.references.tails.from_severities import Tailed, compounded
 
 _WORK = 1 << 21
 """Points times the combinations of claim numbers, or of rational amounts, that are followed."""
 _COMBINATIONS = 400
 _MOST_CLAIMS = 48
 _UNLIKELY = 2.0**-40
+_SELDOM_PAID = 2.0**-40
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,8 @@ class _Summand:
     weight: Real
     cdf: list[arb]
     sf: arb_poly
-    claims: tuple[Lattice, ...]
+    claims: tuple[Lattice | None, ...]
+    """None stands for a component that is taken whole."""
 
 
 class _Rational(Distribution):
@@ -56,22 +62,29 @@ class Split:
     def __init__(self, model: Distribution, points: int) -> None:
         self.model, self.points = model, points
         counts: dict[Lattice, list[Count]] = {}
-        rational = []
+        rational, resting = [], []
         for part in model.components:
             if not part.count.signs_proven:
                 raise NoExactFormError("the count's probabilities may be negative")
             if part.lattice.is_rational or part.last == 0:
                 rational.append(part)
+            elif part.count.last is None and part.lattice.mass_from(1) < _SELDOM_PAID:
+                resting.append(part)
             else:
                 counts.setdefault(part.lattice, []).append(part.count)
         self._amounts = self._rational_amounts(rational)
         self._groups = list(counts.items())
-        self._require_affordable(sum(map(len, counts.values())))
-        self._claims = [Tailed.of_claim(lattice, points) for lattice in counts]
+        self._require_affordable(len(resting) + sum(map(len, counts.values())))
+        self._claims = [Tailed.of_claim(lattice, points).normalised() for lattice in counts]
         self._terms: list[_Summand] = []
         self._left_out: list[tuple[arb, list[arb]]] = []
         self._cdfs: dict[int, Real] = {}
-        self._follow(0, Real.of(1), Tailed(points, arb_poly([1]), arb_poly(), arb(1)), ())
+        weight, total = Real.of(1), Tailed.at_zero(points, arb(1))
+        for part in resting:
+            weight *= component_moments(EXACT, part, 0, {})[0]
+            whole = compounded(part.count, Tailed.of_claim(part.lattice, points))
+            total = total.plus(whole.normalised())
+        self._follow(0, weight, total, (None,) * len(resting))
 
     def value(self, name: str, x: int) -> Real:
         if name in ("pmf", "cdf"):
@@ -96,7 +109,9 @@ class Split:
         limits.require(combinations, _COMBINATIONS, what)
         limits.require(combinations * self.points * len(self._amounts), _WORK, f"work for {what}")
 
-    def _follow(self, group: int, weight: Real, total: Tailed, claims: tuple[Lattice, ...]) -> None:
+    def _follow(
+        self, group: int, weight: Real, total: Tailed, claims: tuple[Lattice | None, ...]
+    ) -> None:
         """Add each number of claims of this group, and of the later ones, to those in `total`."""
         if group == len(self._groups):
             self._require_affordable(len(self._terms))
@@ -111,16 +126,16 @@ class Split:
             if unlikely or n > _MOST_CLAIMS:
                 # More claims only lower the cdf, and no weight passes the counts' whole mass.
                 most = weight.enclose()
-                for _, later in self._groups[group:]:
+                for own, later in self._groups[group:]:
                     for count in later:
-                        most *= count.pgf(BALLS, arb(1))
+                        most *= component_moments(BALLS, Component(count, own), 0, {})[0]
                 self._left_out.append((most, self._running(total)))
                 return
             if n == len(p):
                 rows = (count.probabilities(EXACT, n + n // 2 + 4) for count in counts)
                 p = reduce(lambda left, right: EXACT.convolve(left, right, len(left)), rows)
             if p[n]:
-                self._follow(group + 1, weight * p[n], total, claims)
+                self._follow(group + 1, weight * p[n] * lattice.total**n, total, claims)
                 unlikely = bool(self._running(total)[-1] < _UNLIKELY)
             n, total, claims = n + 1, total.plus(self._claims[group]), (*claims, lattice)
 
@@ -145,8 +160,9 @@ class Split:
     def _irrational_cdf(self, x: int) -> tuple[Real, arb]:
         exact, rest = Real.of(0), arb(0)
         for term in self._terms:
-            if len(term.claims) == 1 and (tail := term.claims[0].exact_tail(x)) is not None:
-                exact += term.weight * (1 - tail)
+            only = term.claims[0] if len(term.claims) == 1 else None
+            if isinstance(only, MixedLattice):
+                exact += term.weight * (1 - only.tail_form(x) / only.total)
             elif term.cdf[x] < 0.5:
                 rest += term.weight.enclose() * term.cdf[x]
             else:

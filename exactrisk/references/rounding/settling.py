@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, Protocol, TypeVar
 
 from flint import arb
@@ -11,12 +10,13 @@ from gmpy2 import mpq
 
 from exactrisk import limits
 from exactrisk.arithmetic.balls import Ladder, accuracy, magnitude, precision
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.exact import exact_text
 from exactrisk.arithmetic.rounding import decimal_exponent
 from exactrisk.errors import UnprovenError
 from exactrisk.models.model import Model
 from exactrisk.references.columns import enclose
-from exactrisk.references.rounding.tie_forms import NO_FORM, Forms, stand_in
+from exactrisk.references.rounding.tie_forms import Forms, rounded_form
 
 T = TypeVar("T", covariant=True)
 
@@ -145,8 +145,7 @@ def _settle_exactly(
     An irrational value lies on no boundary, so balls will decide it.
     """
     for name, places in pending.items():
-        with suppress(*NO_FORM):
+        with if_exact():
             for x in places:
-                if (rational := stand_in(forms.value(name, x), goal.bits)) is not None:
-                    table[name][x] = goal.from_rational(rational)
+                table[name][x] = rounded_form(forms.value(name, x), goal.from_rational, goal.bits)
     return forms.is_exact

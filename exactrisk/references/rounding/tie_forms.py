@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from gmpy2 import mpq
 
-from exactrisk.arithmetic.balls import precision, to_ball
+from exactrisk.arithmetic.balls import endpoints, precision, to_ball
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.exact import ONE, ZERO
 from exactrisk.arithmetic.fields import EXACT
 from exactrisk.arithmetic.symbolic import UNIT, Real
-from exactrisk.errors import LimitError, NoExactFormError
+from exactrisk.errors import NoExactFormError
 from exactrisk.models.model import Distribution, Model
 from exactrisk.references.columns import exact_columns
 from exactrisk.references.moments import raw_moments
 from exactrisk.references.rounding.exact_part import Split
 
-NO_FORM = (LimitError, NoExactFormError)
+T = TypeVar("T")
+
 FORM_BITS = 256
 """Enough for what is left over, of which only the sign and the size matter."""
 
 
 class Forms(Mapping[str, Sequence[Real]]):
-    """The columns on `points` points, made when read. Reading may raise one of `NO_FORM`."""
+    """The columns on `points` points, made when read. Read them inside `if_exact`."""
 
     def __init__(self, model: Model, points: int, bits: int) -> None:
         self.model, self.points, self.bits = model, points, bits
@@ -54,7 +55,7 @@ class Forms(Mapping[str, Sequence[Real]]):
             raise NoExactFormError("this value has no exact form within the limits")
         # Ties come early, where the rationals are short, so the range grows only as it must.
         for size in dict.fromkeys((min(4 * x + 1, self.points), x + 1)):
-            with suppress(*NO_FORM):
+            with if_exact():
                 return self._within(size, name, x)
         self._out_of_reach = x
         return self.value(name, x)
@@ -84,22 +85,29 @@ def sign(value: Real, bits: int) -> int | None:
     return 1 if low > 0 else -1 if high < 0 else None
 
 
-def stand_in(value: Real, bits: int) -> mpq | None:
-    """A rational that rounds like `value` to at most `bits` bits, in binary or in decimal.
+def rounded_form(value: Real, rounding: Callable[[mpq], T], bits: int) -> T | None:
+    """`rounding` of a value that is rational, or all but so; None if that does not decide it.
+
+    The rounding must be monotone, and keep at most `bits` bits, in binary or in decimal.
 
     Let the value be a/b + ε. The rounding boundaries near a/b are multiples of some 1/D, with
     D = 1 or D < 2^(bits + 8)·b/|a|. One that is not a/b itself is at least 1/(bD) from it. So all
-    numbers on one side of a/b, and nearer than that, round alike.
+    numbers on one side of a/b, and nearer than that, round alike, and no ε is too small to use.
     """
     if (rational := ZERO if value.is_zero() else value.rational) is not None:
-        return rational
+        return rounding(rational)
     near = value.terms.get(UNIT, ZERO)
     reach = min(abs(near), ONE) / (near.denominator << (bits + 8))
+    ends = []
     with precision(bits + 64):
-        if not abs((value - near).enclose()) < to_ball(reach):
-            return None
-    side = sign(value - near, bits + 64)
-    return None if side is None else near + side * reach / 2
+        low, high = (value - near).bounds()
+        for end in (low.lower(), high.upper()):
+            if not abs(end) < to_ball(abs(near)):
+                return None
+            is_slight = abs(end) < to_ball(reach)
+            ends.append(((end > 0) - (end < 0)) * reach / 2 if is_slight else endpoints(end)[0])
+    least, greatest = (rounding(near + end) for end in ends)
+    return least if least == greatest else None
 
 
 @dataclass(frozen=True)

@@ -11,58 +11,64 @@ Here m = F(1), Q(u) = (P(m) − P(u))/(m − u), and R is to Q as Q is to P. Non
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import accumulate
 
 from flint import arb, arb_poly
 
-from exactrisk.arithmetic.balls import accuracy, to_ball, working_bits
+from exactrisk.arithmetic.balls import to_ball
 from exactrisk.arithmetic.fields import BALLS
-from exactrisk.errors import LimitError
 from exactrisk.models.counts.base import Count
-from exactrisk.models.model import Component, Distribution
+from exactrisk.models.model import Distribution
 from exactrisk.models.severities.lattice import Lattice
+from exactrisk.references.balls.near_one import for_count
 from exactrisk.references.balls.routes import BallRoutes
 from exactrisk.references.moments import component_moments
-
-_SHARES_OF_RADIUS = (2.0**-12, 1 / 16, 1 / 2, 15 / 16)
-_LOG_DISTANCES = (*range(-24, 24, 2), *(int(24 * 1.3**i) for i in range(32)))
+from exactrisk.references.tails.quotients import Ends, quotients
 
 
 @dataclass(frozen=True)
 class Tailed:
-    """The first `points` coefficients of G, DG and D²G, with G(1) and DG(1), which is the mean."""
+    """The first `points` coefficients of G, DG and D²G, with G(1)."""
 
     points: int
     pmf: arb_poly
     sf: arb_poly
     mass: arb
     second: arb_poly | None = None
-    mean: arb | None = None
-    """This and `second` are None unless premiums are wanted."""
+    """None unless premiums are wanted."""
+
+    @staticmethod
+    def at_zero(points: int, mass: arb) -> Tailed:
+        return Tailed(points, arb_poly([mass]), arb_poly(), mass, arb_poly())
 
     @staticmethod
     def of_claim(lattice: Lattice, points: int, premiums: bool = False) -> Tailed:
         f = arb_poly(lattice.masses(BALLS, points))
         sf = _sums_past(f, points, lattice.mass_from(points))
-        mass = to_ball(lattice.total)
+        mass = lattice.mass(BALLS)
         if not premiums:
             return Tailed(points, f, sf, mass)
         second = _sums_past(sf, points, lattice.excess_over(points))
-        return Tailed(points, f, sf, mass, second, sf[0] + second[0])
+        return Tailed(points, f, sf, mass, second)
+
+    def normalised(self) -> Tailed:
+        """The same law with a mass of 1, for one that holds no premiums."""
+        return Tailed(self.points, self.pmf * (1 / self.mass), self.sf * (1 / self.mass), arb(1))
 
     def plus(self, other: Tailed) -> Tailed:
         """The sum of the two, which are independent."""
         n = self.points
         pmf = _multiply(self.pmf, other.pmf, n)
         sf = self.sf * other.mass + _multiply(self.pmf, other.sf, n)
-        if self.second is None or other.second is None or other.mean is None:
+        if self.second is None or other.second is None:
             return Tailed(n, pmf, sf, self.mass * other.mass)
-        second = self.second * other.mass + self.sf * other.mean
+        mean = other.sf[0] + other.second[0]
+        second = self.second * other.mass + self.sf * mean
         second += _multiply(self.pmf, other.second, n)
-        return Tailed(n, pmf, sf, self.mass * other.mass, second, sf[0] + second[0])
+        return Tailed(n, pmf, sf, self.mass * other.mass, second)
 
 
 def tail_work(model: Distribution, points: int) -> int:
@@ -76,12 +82,11 @@ def convolved_tails(model: Distribution, points: int, premiums: bool) -> dict[st
     parts = []
     for part in model.components:
         if part.last == 0:
-            mass = component_moments(BALLS, part, 0, {})[0]
-            parts.append(Tailed(points, arb_poly([mass]), arb_poly(), mass, arb_poly(), arb(0)))
+            parts.append(Tailed.at_zero(points, component_moments(BALLS, part, 0, {})[0]))
             continue
         if id(part.lattice) not in claims:
             claims[id(part.lattice)] = Tailed.of_claim(part.lattice, points, premiums)
-        parts.append(_compound(part, claims[id(part.lattice)]))
+        parts.append(compounded(part.count, claims[id(part.lattice)]))
     whole = _sum(parts)
     columns = {"sf": whole.sf}
     if premiums and whole.second is not None:
@@ -105,88 +110,38 @@ def _sums_past(f: arb_poly, points: int, beyond: arb) -> arb_poly:
     )
 
 
-def _compound(part: Component, claim: Tailed) -> Tailed:
-    n, f, count = claim.points, claim.pmf, part.count
-    routes = BallRoutes(n)
+def compounded(count: Count, claim: Tailed) -> Tailed:
+    """The sum of `count` such claims. A count that is made of others is taken apart."""
+    n, plain = claim.points, count.plain
+    if count.last == 0:
+        return Tailed.at_zero(n, count.pgf(BALLS, claim.mass))
+    if len(plain.summands()) > 1:
+        whole = _sum([compounded(summand, claim) for summand in plain.summands()])
+    elif len(plain.stages()) > 1:
+        whole = reduce(lambda inner, stage: compounded(stage, inner), plain.stages(), claim)
+    else:
+        return _by_quotients(count, claim)
+    scale, at_zero = count.claim_scale(BALLS), whole.pmf[0]
+    if count.p0 is not None:
+        at_zero = count.pgf(BALLS, claim.pmf[0])
+    pmf = BallRoutes(n).rescale(whole.pmf, at_zero, scale)
+    second = None if whole.second is None else whole.second * scale
+    return Tailed(n, pmf, whole.sf * scale, count.pgf(BALLS, claim.mass), second)
+
+
+def _by_quotients(count: Count, claim: Tailed) -> Tailed:
+    n, routes = claim.points, BallRoutes(claim.points)
+    f = for_count(routes, count, claim.pmf, lambda: (1 - claim.mass) + claim.sf[0])
     terms = routes.terms_needed(f, count.last)
     mass, *slope = count.taylor(BALLS, claim.mass, 1 if claim.second is None else 2)
     # P = p0 + (1 − p0)·(the truncated law), and a p0 near 1 would only cancel in Q.
     claiming, share = count.truncated if count.p0 else count, to_ball(1 - (count.p0 or 0))
-    at_mass = claiming.taylor(BALLS, claim.mass, 1 + len(slope))
-    q, *r = ([c * share for c in row] for row in _quotients(claiming, claim, terms, at_mass))
+    rows = quotients(claiming, Ends(f[0], claim.sf[0], claim.mass), terms, 1 + len(slope))
+    q, *r = ([c * share for c in row] for row in rows)
     pmf = count.compose(routes, f)
     sf = _multiply(claim.sf, routes.substitute(f, q), n)
     if claim.second is None:
         return Tailed(n, pmf, sf, mass)
     pairs = _multiply(claim.sf, claim.sf, n)
     second = claim.second * slope[0] + _multiply(pairs, routes.substitute(f, r[0]), n)
-    return Tailed(n, pmf, sf, mass, second, sf[0] + second[0])
-
-
-def _quotients(count: Count, claim: Tailed, terms: int, at_mass: list[arb]) -> list[list[arb]]:
-    """Taylor coefficients about f(0) of Q, and of R too if `at_mass` holds P′(m) after P(m).
-
-    With P's coefficients c and d = m − f(0), those of Q obey q[j − 1] = c[j] + d·q[j]. Downwards
-    that only adds. Upwards it cancels as much as the count's tail falls, so it suits a heavy one.
-    """
-    z, d = claim.pmf[0], claim.sf[0]
-    size, most = terms + 2, 8 * terms + 2 * working_bits()
-    rows, row = [], count.taylor(BALLS, z, terms)
-    for value in at_mass:
-        row = list(accumulate(row, lambda q, c: (q - c) / d, initial=value))[1:]
-        rows.append(row)
-    with suppress(LimitError):
-        while (reached := min(map(accuracy, rows))) < working_bits() - 24 and size <= most:
-            # A long run is dear, and a loss of a fixed size is made good by the caller's retry.
-            if size > 2 * terms + 64 and 4 * reached > working_bits():
-                break
-            if (starts := _far_quotients(count, claim, size)) is None:
-                break
-            doubt = (starts[0] * d ** (size - terms)).abs_upper()
-            if doubt > rows[0][-1].rad():
-                size *= 2
-                continue
-            row = count.taylor(BALLS, z, size)
-            for i, start in enumerate(starts[: len(rows)]):
-                row = list(accumulate(row[:0:-1], lambda q, c: c + d * q, initial=start))[::-1]
-                pairs = zip(rows[i], row, strict=False)
-                rows[i] = [min(pair, key=_width) for pair in pairs]
-            # Once the start no longer matters, a longer run gains nothing.
-            if doubt * 256 <= rows[0][-1].rad():
-                break
-            size *= 2
-    return rows
-
-
-def _width(ball: arb) -> arb:
-    return ball.rad() if ball.is_finite() else arb.pos_inf()
-
-
-def _far_quotients(count: Count, claim: Tailed, size: int) -> tuple[arb, arb] | None:
-    """Balls around q[size − 1] and r[size − 1]; None if the count's tail has no geometric bound.
-
-    No c[i] is negative, so c[i] ≤ P(f(0) + ρ)/ρⁱ for any ρ > d within the radius. With θ = d/ρ,
-    q[j] = Σ_{i > j} c[i]·d^(i−j−1) ≤ P(f(0) + ρ)/ρ^(j+1)/(1 − θ), and r follows from q alike.
-    """
-    if count.last is not None and count.last < size:
-        return arb(0), arb(0)
-    best = None
-    for point in _points_past(count, claim.mass) if count.signs_proven else ():
-        rho = point - claim.pmf[0]
-        room = (point - claim.mass) / rho
-        q = count.pgf(BALLS, point) / rho**size / room
-        if room > 0 and q.is_finite() and (best is None or q.upper() < best[0]):
-            best = q.upper(), q / rho / room
-        elif best is not None:
-            break
-    return None if best is None else (arb(0).union(best[0]), arb(0).union(best[1]))
-
-
-def _points_past(count: Count, mass: arb) -> Iterator[arb]:
-    """Exact points, in rising order, between `mass` and the count's radius."""
-    if count.radius is None:
-        yield from ((mass + arb(2) ** exponent).mid() for exponent in _LOG_DISTANCES)
-        return
-    radius = to_ball(count.radius)
-    points = ((mass + (radius - mass) * share).mid() for share in _SHARES_OF_RADIUS)
-    yield from (point for point in points if mass < point < radius)
+    return Tailed(n, pmf, sf, mass, second)
