@@ -72,9 +72,9 @@ def to_ball(number: mpq | int) -> arb:
 
 
 def one_less(rest: arb) -> arb:
-    """1 − rest, with so many more bits that `rest` can be had back from it, however small."""
-    lost = 0 if rest.is_zero() else -magnitude(rest.abs_upper())
-    with precision(working_bits() + max(0, lost)):
+    """1 − rest, with so many more bits that `rest` can be had back from it, if the limits allow."""
+    lost = -magnitude(rest.abs_upper()) if rest.is_finite() and not rest.is_zero() else 0
+    with precision(min(working_bits() + max(0, lost), limits.WORKING_BITS)):
         return 1 - rest
 
 

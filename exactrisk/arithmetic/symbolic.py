@@ -18,7 +18,7 @@ from flint import arb, fmpz
 from gmpy2 import mpq, mpz
 
 from exactrisk import limits
-from exactrisk.arithmetic.balls import precision, to_ball
+from exactrisk.arithmetic.balls import precision, sharpened, to_ball
 from exactrisk.arithmetic.effort import spend
 from exactrisk.arithmetic.exact import ONE, ZERO, bit_size
 from exactrisk.errors import UnprovenError
@@ -113,6 +113,11 @@ class Real:
         return Real({frozenset({(_Call(name, function, arguments), ONE)}): ONE})
 
     @staticmethod
+    def named(name: str, ball: arb) -> Real:
+        """A constant of which only this ball is known. It cancels against itself."""
+        return Real.call(name, lambda: ball)
+
+    @staticmethod
     def not_negative(enclosure: Callable[[], arb]) -> Real:
         """A constant that is known to be at least 0, which no ball that reaches 0 can say."""
         return Real.call(_NOT_NEGATIVE, enclosure)
@@ -133,6 +138,10 @@ class Real:
                 term *= atom.enclose(exponent, known)
             total += term
         return total
+
+    def sharpened(self) -> arb:
+        """`enclose`, with the guard bits that a form which cancels needs."""
+        return sharpened(lambda: [self.enclose()])[0]
 
     def bounds(self) -> tuple[arb, arb]:
         """A ball with a number at or below the value, and one with a number at or above it."""

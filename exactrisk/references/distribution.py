@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from functools import partial
 
-from flint import arb
 from gmpy2 import mpq
 
 from exactrisk import limits
@@ -17,7 +15,6 @@ from exactrisk.errors import NotApplicableError
 from exactrisk.models.counts.panjer import Poisson
 from exactrisk.models.model import Component, Distribution
 from exactrisk.models.routes import Series
-from exactrisk.models.severities.lattice import Lattice
 from exactrisk.references.balls.near_one import for_count
 from exactrisk.references.balls.routes import SHORT, BallRoutes
 from exactrisk.references.balls.series import BallSeries
@@ -112,7 +109,7 @@ def _on_span(components: list[Component], routes: BallRoutes | ExactRoutes) -> S
         if merges and type(count) is Poisson and count.p0 is None and count.mean:
             means[id(lattice)] += count.mean
         else:
-            f = for_count(routes, count, severities[id(lattice)], partial(_above_zero, lattice))
+            f = for_count(routes, count, severities[id(lattice)], lattice.not_at_zero)
             factors.append(count.compose(routes, f))
     if means and isinstance(routes, BallRoutes):
         # Π exp(λᵢ·(Fᵢ − 1)) = exp(λ·(F − 1)), with λ = Σ λᵢ and the mixture F = Σ (λᵢ/λ)·Fᵢ.
@@ -120,10 +117,6 @@ def _on_span(components: list[Component], routes: BallRoutes | ExactRoutes) -> S
         shares = [(to_ball(own / mean), severities[key]) for key, own in means.items()]
         factors.append(routes.poisson(routes.combine(shares), to_ball(mean)))
     return routes.product(factors)
-
-
-def _above_zero(lattice: Lattice) -> arb:
-    return to_ball(1 - lattice.total) + lattice.mass_from(1)
 
 
 def _require_finite(component: Component) -> None:

@@ -20,6 +20,8 @@ from exactrisk.models.severities.lattice import Lattice
 ExactSeries: TypeAlias = dict[Monomial, fmpq_poly]
 
 _CONSTANTS_LIMIT = 2000
+_LONGEST_TIE_BITS = 1 << 17
+"""A long table of shorter rationals may hold a true tie, such as a median, and is never spared."""
 
 
 class ExactRoutes:
@@ -34,6 +36,7 @@ class ExactRoutes:
         """The masses on every `span`th point."""
         if lattice.last is None and lattice.is_rational:
             self._afford(self.points, self.points)
+            spend(self.points, [self.points * max(map(bit_size, lattice.rationals(3))) // 4])
         masses = lattice.reduced_masses(EXACT, self.points)
         if any(mass.rational is None for mass in masses):
             raise NoExactFormError("the severity's masses are not rational")
@@ -130,6 +133,8 @@ class ExactRoutes:
             spend(self.points, [bits])
 
     def _afford(self, length: int, bits_each: int) -> None:
+        if bits_each > _LONGEST_TIE_BITS:
+            spend(min(length, self.points), [bits_each])
         limits.require_size(
             min(length, self.points) * bits_each,
             limits.EXACT_BITS,

@@ -5,9 +5,12 @@ from __future__ import annotations
 from functools import reduce
 from math import comb
 
+from flint import arb
+
+from exactrisk.arithmetic.balls import sharpened
 from exactrisk.arithmetic.exact import brief
-from exactrisk.arithmetic.fields import Field, Scalar
-from exactrisk.errors import NotApplicableError
+from exactrisk.arithmetic.fields import BALLS, Field, Scalar
+from exactrisk.errors import NotApplicableError, UnprovenError
 from exactrisk.models.model import Component, Distribution
 
 
@@ -27,6 +30,14 @@ def raw_moments(k: Field, model: Distribution, order: int) -> list[Scalar]:
 
     claims: dict[int, list[Scalar]] = {}
     return reduce(add, (component_moments(k, part, order, claims) for part in model.components))
+
+
+def mass_ball(model: Distribution) -> arb:
+    """The total mass, with the guard bits that a count near the end of its range needs."""
+    (mass,) = sharpened(lambda: raw_moments(BALLS, model, 0))
+    if not mass > 0:
+        raise UnprovenError("no digit of the total mass can be proven; try less extreme parameters")
+    return mass
 
 
 def may_diverge(component: Component) -> bool:

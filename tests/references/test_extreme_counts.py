@@ -137,6 +137,12 @@ def test_a_heavy_tailed_count_beside_a_table_that_loses_mass(alpha, lost):
     assert_values(model, "stop_loss", {25: premium})
 
 
+def test_heavy_tailed_clusters_of_heavy_tailed_size_whose_claims_seldom_pay():
+    count = er.CompoundCount(er.PoissonPareto(4, 6), er.PoissonPareto(3, 10))
+    model = er.Compound(count, er.Lognormal(-2, 0.005, method="upper", limit=1))
+    assert_values(model, "pmf", {1: 2 * 5 * mp.ncdf(-400)})
+
+
 def test_a_claim_too_rare_for_a_heavy_tailed_count_is_refused_with_its_cause():
     model = er.Compound(er.PoissonPareto(2, 20), er.Lognormal(-3, 0.001, method="upper"))
     with pytest.raises(er.LimitError, match="beside a count with a heavy tail; lower the step"):

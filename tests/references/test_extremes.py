@@ -311,6 +311,35 @@ def test_only_a_form_that_can_be_done_without_has_a_bound_on_its_work(monkeypatc
     assert len((sum_of_two**40).terms) == 41
 
 
+def test_a_tie_at_zero_beside_a_count_whose_probabilities_cancel():
+    count = er.NegativeBinomial(0.7, a="2e-222", p0=0.45)
+    model = er.Compound(count, er.InverseGaussian(0.5, 300000, method="lower"))
+    table = er.reference(model, upto=3, digits=1)
+    assert [table.text(name, 0) for name in ("pmf", "cdf", "sf")] == ["4e-1", "4e-1", "6e-1"]
+
+
+@pytest.mark.parametrize(
+    ("count", "mean"),
+    [(er.Poisson(3), 3), (er.Fixed(4, p0=0.75), 1), (er.PoissonPareto(3, 10), 5)],
+)
+def test_the_chance_of_a_largest_claim_far_out(count, mean):
+    """Two such claims are rarer by 1e-7000 or more, so it is the mean number of them."""
+    model = er.Compound(count, er.Lognormal(1, 0.01, method="lower"))
+    (row,) = er.risk(model, level=0.5, exceed=39, largest=True).exceedances
+    assert abs(q(str(row.largest)) / (mean * narrow_sf(39)) - 1) < q("5.1e-30")
+
+
+def test_a_tie_at_p0_beside_a_count_that_is_else_astronomical():
+    count = er.Delaporte(30, 90, a=1 - F(1, 10**173), p0=0.65)
+    model = er.Compound(count, er.Gamma(20, scale=0.15, method="lower"))
+    table = er.reference(model, upto=48, digits=1, columns="cdf,sf")
+    assert [table.text("cdf", 0), table.text("cdf", 48), table.text("sf", 48)] == [
+        "6e-1",
+        "7e-1",
+        "3e-1",
+    ]
+
+
 def test_a_split_cdf_allows_for_the_claims_that_it_leaves_out(monkeypatch):
     monkeypatch.setattr(exact_part, "_UNLIKELY", 0.9)
     model = er.Compound(er.Geometric(a=0.5), er.Exponential(1, method="upper"))

@@ -10,9 +10,10 @@ from gmpy2 import mpfr, mpq
 
 from exactrisk import limits
 from exactrisk.arithmetic import balls
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.exact import ZERO
 from exactrisk.arithmetic.fields import BALLS, EXACT, Field, Scalar
-from exactrisk.errors import LimitError, NoExactFormError, UnprovenError
+from exactrisk.errors import UnprovenError
 
 Formula: TypeAlias = Callable[[Field], Scalar]
 Formulas: TypeAlias = Callable[[Field], Sequence[Scalar]]
@@ -46,6 +47,8 @@ def decide(
                         answers[i] = from_rational(rational)
         if len(answers) == len(enclosures):
             return [answers[i] for i in range(len(answers))]
+    if not all(map(arb.is_finite, enclosures)):
+        raise UnprovenError("an input of the recursion is infinite, or has no bound that is finite")
     raise UnprovenError("an input of the recursion lies too near a rounding boundary to be rounded")
 
 
@@ -74,7 +77,6 @@ def _ball_sign(ball: arb) -> int | None:
 
 
 def _exact_forms(formulas: Formulas) -> Sequence[Scalar]:
-    try:
+    with if_exact():
         return formulas(EXACT)
-    except (LimitError, NoExactFormError):
-        return ()
+    return ()

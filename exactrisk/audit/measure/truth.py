@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate
@@ -15,11 +14,11 @@ from gmpy2 import mpfr, mpq
 from numpy.typing import NDArray
 
 from exactrisk.arithmetic.balls import midpoint, precision
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.exact import to_rational
 from exactrisk.arithmetic.floats import Arithmetic, Vector
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.audit.measure.comparison import Comparison, TrueColumn, own_contexts
-from exactrisk.errors import LimitError, NoExactFormError
 from exactrisk.models.model import Distribution, Model
 from exactrisk.references.rounding.unrounded import exact_values, truth
 
@@ -69,7 +68,7 @@ class Truth:
         given = comparison.value.mantissa != 0
         if not given.any() or comparison.gap.mantissa[given].any():
             return comparison
-        with suppress(LimitError, NoExactFormError):
+        with if_exact():
             if not self._differs_early(column, values):
                 return column.against(numbers, self._exact_gaps(column, values))
         with own_contexts(self.bits):

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self
 from flint import arb
 from gmpy2 import mpq
 
-from exactrisk.arithmetic.balls import working_bits
+from exactrisk.arithmetic.balls import to_ball, working_bits
 from exactrisk.arithmetic.exact import ONE, ZERO, Number, in_range
 from exactrisk.arithmetic.fields import BALLS, Field, Scalar
 from exactrisk.errors import InputError
@@ -255,7 +255,9 @@ class Count(Description, ABC):
             return [self._taylor(BALLS, start + step, 1)[0] - self._taylor(BALLS, start, 1)[0]]
 
         def tries() -> Iterator[arb]:
-            few = _FEW_TERMS if step < NEAR_ZERO else ()
+            # At the radius itself, a derivative may be infinite.
+            inside = self.radius is None or (start - 1) + step < to_ball(self.radius - 1)
+            few = _FEW_TERMS if inside and step < NEAR_ZERO else ()
             many = _MANY_TERMS if few and start.is_zero() else ()
             yield from (self._expanded_rise(start, step, n) for n in few)
             yield BALLS.sharpened(subtracted)[0]

@@ -79,7 +79,8 @@ class CompoundCount(Count, family="compound"):
         inner = self.secondary.taylor(k, z, size)
         # A primary law with a heavy tail has values at 1, but on no ball around it.
         is_one = self._is_whole and (k.is_zero(z - 1) or self.secondary.last == 0)
-        outer = self.primary.taylor(k, k.number(1) if is_one else inner[0], size)
+        start = k.number(1) if is_one else self._finely(k, z, inner[0])
+        outer = self.primary.taylor(k, inner[0] if start is None else start, size)
         rise = [k.number(0), *inner[1:]]
         if all(map(k.is_zero, rise)):
             return [outer[0], *[k.number(0)] * (n - 1)]
@@ -96,13 +97,18 @@ class CompoundCount(Count, family="compound"):
         return self.primary.rise(self.secondary.pgf(BALLS, start), self.secondary.rise(start, step))
 
     def _compose(self, routes: Routes, f: Series) -> Series:
-        clusters = self.secondary.compose(routes, f)
-        if self.primary.radius == 1 and not routes.field.is_exact and self._is_whole:
-            # A heavy tail depends on the chance that a cluster is not empty, however small it is.
-            z = routes.constant(f)
-            if routes.constant(clusters) > NEAR_ONE and z <= 1:
-                clusters = routes.rescale(clusters, one_less(self.secondary.rise(z, 1 - z)), arb(1))
+        k, clusters = routes.field, self.secondary.compose(routes, f)
+        if (empty := self._finely(k, routes.constant(f), routes.constant(clusters))) is not None:
+            clusters = routes.rescale(clusters, empty, k.number(1))
         return self.primary.compose(routes, clusters)
+
+    def _finely(self, k: Field, z: Scalar, value: Scalar) -> arb | None:
+        """A cluster's pgf at z with more bits than `value`, if a heavy primary tail needs them."""
+        if k.is_exact or self.primary.radius != 1 or not (value > NEAR_ONE and z < 1):
+            return None
+        lost = arb(0) if self._is_whole else 1 - self.secondary.pgf(BALLS, arb(1))
+        slope = self.secondary.tail_taylor(1, z, 1)
+        return one_less(lost + ((1 - z) * slope[0] if slope else self.secondary.rise(z, 1 - z)))
 
     @cached_property
     def _is_whole(self) -> bool:

@@ -47,7 +47,7 @@ def _from_turning_point(k: Field, a: mpq, mu: mpq, n: int, gap: arb) -> list[arb
     def term(j: int) -> arb:
         return to_ball(mu) ** j * (to_ball(mu) * gap).hypgeom_u(j + 1, to_ball(j + 1 - a))
 
-    turn = max(1, min(n - 1, int(a + 1 + mpq(float(x)))))
+    turn = int(max(1, min(n - 1, a + 1 + mpq(float(x)))))
     falling = sharpened(lambda: [term(turn), term(turn - 1)])
     for j in range(turn, 1, -1):
         falling.append((j * gap * falling[-2] + (to_ball(a + 1 - j) + x) * falling[-1]) / scale)

@@ -79,6 +79,10 @@ class Lattice(ABC):
         """Σ f(j) over j ≥ n, for n ≥ 1. A lattice with its own formula spares the subtraction."""
         return sharpened(lambda: [to_ball(self.total) - sum(self.masses(BALLS, n))])[0]
 
+    def not_at_zero(self) -> arb:
+        """1 − f(0), however small."""
+        return to_ball(1 - self.total) + self.mass_from(1)
+
     def excess_over(self, n: int) -> arb:
         """Σ (j − n)·f(j) over j ≥ n, likewise. The mean must be finite."""
 

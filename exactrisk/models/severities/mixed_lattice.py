@@ -202,7 +202,7 @@ class MixedLattice(Lattice):
 def _enclosed(weight: Real) -> arb:
     # `sharpened` may stop 8 bits short of the precision that it is given.
     with precision(working_bits() + 8):
-        return sharpened(lambda: [weight.enclose()])[0]
+        return weight.sharpened()
 
 
 def _rational_value(form: Real) -> mpq | None:

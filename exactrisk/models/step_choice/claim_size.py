@@ -38,6 +38,7 @@ class ClaimSize:
             )
         pairs = [(w.mid(), part) for w, (_, part) in zip(weights, payment.portions, strict=True)]
         self._portions = pairs
+        self._means: dict[int, arb] = {}
         self._listed = [(weight, part) for weight, part in pairs if isinstance(part, Atoms)]
         self._pieces = [(weight, part) for weight, part in pairs if isinstance(part, Piece)]
 
@@ -47,7 +48,16 @@ class ClaimSize:
 
     def limited_mean(self, y: mpq) -> arb:
         """E min(X, y)."""
-        return sum((weight * _area(part, ZERO, y) for weight, part in self._portions), arb(0)).mid()
+        return sum((w * self._head(i, y) for i, (w, _) in enumerate(self._portions)), arb(0)).mid()
+
+    def _head(self, i: int, y: mpq) -> arb:
+        """A search for the VaR asks for many amounts past the end of a portion, which are alike."""
+        portion = self._portions[i][1]
+        if portion.greatest is None or y < portion.greatest:
+            return _area(portion, ZERO, y)
+        if i not in self._means:
+            self._means[i] = _area(portion, ZERO, y)
+        return self._means[i]
 
     def limited_square(self, y: mpq) -> arb:
         """A little less than E min(X, y)²: within narrow cells, X is replaced by its mean."""

@@ -8,12 +8,13 @@ from functools import lru_cache
 
 from gmpy2 import mpq
 
+from exactrisk.arithmetic.balls import one_less
 from exactrisk.arithmetic.exact import ONE, ZERO, brief
 from exactrisk.arithmetic.fields import Field, Scalar
 from exactrisk.arithmetic.floats import Arithmetic, Vector
 from exactrisk.arithmetic.floats.constants import Formula, sign
 from exactrisk.errors import InputError, NotApplicableError
-from exactrisk.models.counts.base import Count
+from exactrisk.models.counts.base import NEAR_ONE, Count
 from exactrisk.models.counts.combined import Sum
 from exactrisk.models.counts.panjer import Binomial, Fixed
 from exactrisk.models.model import Component, Distribution, Model
@@ -118,7 +119,9 @@ def mass_at(k: Field, lattice: Lattice, j: int = 0) -> Scalar:
     """f(j), for j within the support's bounds."""
     if isinstance(lattice, FiniteLattice):
         return k.number(lattice.points.get(j, ZERO))
-    return lattice.masses(k, j + 1)[j] if j >= lattice.first else k.number(0)
+    mass = lattice.masses(k, j + 1)[j] if j >= lattice.first else k.number(0)
+    is_near_one = j == 0 and not k.is_exact and mass > NEAR_ONE
+    return one_less(lattice.not_at_zero()) if is_near_one else mass
 
 
 def no_claims(k: Field, parts: tuple[Component, ...]) -> Scalar:

@@ -40,17 +40,14 @@ class Centred(Lattice):
         with precision(self._bits):
             cells = range(1, EXACT_MOMENT_CELLS)
             centre = bisect_left(cells, True, key=lambda n: bool(lattice.mass_from(n) < 0.5))
-            about = [Real.of(lattice.total), *map(_named, _about(lattice, centre, order))]
+            balls = _about(lattice, centre, order)
+        about = [Real.of(lattice.total), *(Real.named("moment", ball) for ball in balls)]
         with if_exact():
             about[1] = lattice.moments(k, 1)[1] - centre * lattice.total
         return [
             sum(about[i] * (comb(r, i) * centre ** (r - i)) for i in range(r + 1))
             for r in range(order + 1)
         ]
-
-
-def _named(ball: arb) -> Real:
-    return Real.call("moment", lambda: ball)
 
 
 def _about(lattice: MixedLattice, centre: int, order: int) -> list[arb]:

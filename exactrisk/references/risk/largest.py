@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 
+from flint import arb, arb_poly
 from gmpy2 import mpq
 
 from exactrisk import limits
@@ -23,7 +24,10 @@ from exactrisk.models.severities.lattice import FiniteLattice, Lattice
 from exactrisk.references.risk.quantiles import ladder_from, mass_above
 from exactrisk.references.risk.range_guess import bits_below_one
 from exactrisk.references.rounding.tie_forms import sign
+from exactrisk.references.tails.from_severities import Tailed, compounded
 
+_GUARD_BITS = 96
+"""A subtraction is the quicker route for a long book, so it is given room to cancel."""
 _NO_CLAIM = FiniteLattice({0: ONE})
 
 
@@ -49,7 +53,21 @@ class LargestClaim:
         """P(M > x)."""
         if self._last is not None and x >= self._last:
             return k.number(0)
-        return k.sharpened(lambda: [self.cdf(k, None) - self.cdf(k, x)])[0]
+        if k.is_exact:
+            return self.cdf(k, None) - self.cdf(k, x)
+        with precision(working_bits() + _GUARD_BITS):
+            chance = self.cdf(k, None) - self.cdf(k, x)
+        return chance if chance.rel_accuracy_bits() >= working_bits() else self._small_sf(x)
+
+    def _small_sf(self, x: int) -> arb:
+        """With 1 for a claim above x and 0 for any other, it is the chance of a sum above 0."""
+        total = Tailed.at_zero(1, arb(1))
+        for lattice, counts in self._groups.values():
+            below, above = _severity_cdf(BALLS, lattice, x), lattice.mass_from(x + 1)
+            claim = Tailed(1, arb_poly([below]), arb_poly([above]), lattice.mass(BALLS))
+            for count in counts:
+                total = total.plus(compounded(count, claim))
+        return total.sf[0]
 
     def quantile(self, level: mpq) -> int | None:
         """The least x with P(M ≤ x) ≥ level; None if there is none."""
@@ -67,6 +85,8 @@ class LargestClaim:
         while True:
             with precision(ladder.bits):
                 gap = self.cdf(BALLS, x) - to_ball(level)
+                if not gap.is_finite():
+                    gap = self.cdf(BALLS, None) - to_ball(level) - self._small_sf(x)
             if gap >= 0 or gap < 0:
                 return bool(gap >= 0)
             with if_exact():
@@ -95,7 +115,7 @@ class LargestClaim:
 
 def _severity_cdf(k: Field, lattice: Lattice, x: int | None) -> Scalar:
     if x is None or x < 0:
-        return k.number(lattice.total if x is None else ZERO)
+        return lattice.mass(k) if x is None else k.number(0)
     if isinstance(lattice, FiniteLattice):
         return k.number(sum((f for j, f in lattice.points.items() if j <= x), ZERO))
     if (tail := lattice.exact_tail(x)) is not None:

@@ -15,12 +15,14 @@ but surely 0 has no largest likely number of them, so it is taken whole, as if i
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import accumulate
 
 from flint import arb, arb_poly
 
 from exactrisk import limits
+from exactrisk.arithmetic.balls import sharpened
+from exactrisk.arithmetic.effort import if_exact
 from exactrisk.arithmetic.fields import BALLS, EXACT
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.errors import NoExactFormError
@@ -50,10 +52,24 @@ class _Summand:
     claims: tuple[Lattice | None, ...]
     """None stands for a component that is taken whole."""
 
+    @cached_property
+    def size(self) -> arb:
+        return self.weight.sharpened()
+
 
 class _Rational(Distribution):
     def __init__(self, components: list[Component]) -> None:
         self._derive(components=tuple(components))
+
+
+def _weights(count: Count, n: int) -> list[Real]:
+    """p₀ … pₙ₋₁. Only rationals can make a tie, so the others need no more than a name."""
+    with if_exact():
+        if all(p.rational is not None for p in count.probabilities(EXACT, 2)):
+            return count.probabilities(EXACT, n)
+    balls = sharpened(lambda: count.probabilities(BALLS, n))
+    named = [Real.of(0) if ball.is_zero() else Real.named("chance", ball) for ball in balls]
+    return named if count.p0 is None else [Real.of(count.p0), *named[1:]]
 
 
 class Split:
@@ -73,9 +89,11 @@ class Split:
             else:
                 counts.setdefault(part.lattice, []).append(part.count)
         self._amounts = self._rational_amounts(rational)
+        self._sizes = {y: mass.sharpened() for y, mass in self._amounts.items()}
         self._groups = list(counts.items())
         self._require_affordable(len(resting) + sum(map(len, counts.values())))
         self._claims = [Tailed.of_claim(lattice, points).normalised() for lattice in counts]
+        self._chances: list[list[Real]] = [[] for _ in counts]
         self._terms: list[_Summand] = []
         self._left_out: list[tuple[arb, list[arb]]] = []
         self._cdfs: dict[int, Real] = {}
@@ -120,20 +138,20 @@ class Split:
         lattice, counts = self._groups[group]
         ends = [count.last for count in counts]
         last = None if None in ends else sum(end or 0 for end in ends)
-        p: list[Real] = []
+        p = self._chances[group]
         n, unlikely = 0, False
         while last is None or n <= last:
             if unlikely or n > _MOST_CLAIMS:
                 # More claims only lower the cdf, and no weight passes the counts' whole mass.
-                most = weight.enclose()
+                most = weight.sharpened()
                 for own, later in self._groups[group:]:
                     for count in later:
                         most *= component_moments(BALLS, Component(count, own), 0, {})[0]
                 self._left_out.append((most, self._running(total)))
                 return
             if n == len(p):
-                rows = (count.probabilities(EXACT, n + n // 2 + 4) for count in counts)
-                p = reduce(lambda left, right: EXACT.convolve(left, right, len(left)), rows)
+                rows = (_weights(count, n + n // 2 + 4) for count in counts)
+                p[:] = reduce(lambda left, right: EXACT.convolve(left, right, len(left)), rows)
             if p[n]:
                 self._follow(group + 1, weight * p[n] * lattice.total**n, total, claims)
                 unlikely = bool(self._running(total)[-1] < _UNLIKELY)
@@ -148,10 +166,10 @@ class Split:
             for y, mass in self._amounts.items():
                 if y <= x:
                     whole, small = self._irrational_cdf(x - y)
-                    exact, rest = exact + mass * whole, rest + mass.enclose() * small
-                    most += mass.enclose() * sum(w * cdf[x - y] for w, cdf in self._left_out)
+                    exact, rest = exact + mass * whole, rest + self._sizes[y] * small
+                    most += self._sizes[y] * sum(w * cdf[x - y] for w, cdf in self._left_out)
             if not rest.is_zero():
-                exact += Real.call("rest", lambda: rest)
+                exact += Real.named("rest", rest)
             if not most.is_zero():
                 exact += Real.not_negative(lambda: arb(0).union(most))
             self._cdfs[x] = exact
@@ -164,7 +182,7 @@ class Split:
             if isinstance(only, MixedLattice):
                 exact += term.weight * (1 - only.tail_form(x) / only.total)
             elif term.cdf[x] < 0.5:
-                rest += term.weight.enclose() * term.cdf[x]
+                rest += term.size * term.cdf[x]
             else:
-                exact, rest = exact + term.weight, rest - term.weight.enclose() * term.sf[x]
+                exact, rest = exact + term.weight, rest - term.size * term.sf[x]
         return exact, rest

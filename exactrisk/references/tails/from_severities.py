@@ -113,7 +113,7 @@ def _sums_past(f: arb_poly, points: int, beyond: arb) -> arb_poly:
 def compounded(count: Count, claim: Tailed) -> Tailed:
     """The sum of `count` such claims. A count that is made of others is taken apart."""
     n, plain = claim.points, count.plain
-    if count.last == 0:
+    if count.last == 0 or not len(claim.sf):
         return Tailed.at_zero(n, count.pgf(BALLS, claim.mass))
     if len(plain.summands()) > 1:
         whole = _sum([compounded(summand, claim) for summand in plain.summands()])

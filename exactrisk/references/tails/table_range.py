@@ -13,14 +13,13 @@ from gmpy2 import mpq
 from exactrisk import limits
 from exactrisk.arithmetic.balls import endpoints, precision, to_ball
 from exactrisk.arithmetic.exact import Number, exact_text, in_range
-from exactrisk.arithmetic.fields import BALLS
 from exactrisk.errors import LimitError, SizeError, located
 from exactrisk.models.model import Distribution, Model
 from exactrisk.models.recurrence import Recurrence
 from exactrisk.references.balls.series import skipped
 from exactrisk.references.columns import enclose
 from exactrisk.references.distribution import is_stepwise
-from exactrisk.references.moments import raw_moments
+from exactrisk.references.moments import mass_ball
 from exactrisk.references.risk.range_guess import guess_points, points_for_tail
 from exactrisk.references.round_amounts import money, rounded_up
 
@@ -122,7 +121,7 @@ def most_default_points(model: Distribution) -> int:
 def points_to_leave(model: Distribution, tail: mpq) -> int:
     """About how many points leave this share of the mass past them."""
     with precision(64):
-        mass = endpoints(raw_moments(BALLS, model, 0)[0].mid())[0]
+        mass = endpoints(mass_ball(model).mid())[0]
     return guess_points(model, mass * (1 - tail), mass * tail)
 
 
@@ -194,7 +193,7 @@ def _capital_range(model: Distribution, seconds: Callable[[int], float]) -> Rang
         last = rounded_up(points * model.step) // model.step
         with precision(72):
             past = enclose(model, int(last) + 1, ("sf",))["sf"][-1]
-            if past < to_ball(share) * raw_moments(BALLS, model, 0)[0]:
+            if past < to_ball(share) * mass_ball(model):
                 return Range(int(last) + 1, _note(last * model.step, share, past))
         points = int(last) * 5 // 4 + 1
 

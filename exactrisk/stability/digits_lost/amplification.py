@@ -41,6 +41,8 @@ LOSS_BITS = 1 << 32
 
 _START_BITS = 128
 """The first working precision. It is raised wherever two passes disagree."""
+_SHORT_RANGE_BITS, _BITS_PER_STEP = 1 << 14, 64
+"""The last one. A run that needs more loses thousands of digits, and dozens at every step."""
 _CHECKPOINTS = (1 / 8, 1 / 4, 1 / 2, 3 / 4)
 """The shares of the range at which K is always found exactly, so that the curve has its shape."""
 _SIDE_PEAKS, _SEARCHES = 3, 4
@@ -156,7 +158,7 @@ def _first_system(build: Callable[[], System]) -> tuple[System, int]:
         if system.is_finite:
             return system, bits
         bits *= 4
-        limits.require(bits, limits.WORKING_BITS, "the precision of the error analysis")
+        _require_affordable(system, bits)
 
 
 def _peaks(lost: list[float]) -> list[int]:
@@ -231,4 +233,6 @@ def _log10(value: arb) -> float:
 def _require_affordable(system: System, bits: int) -> None:
     values = system.steps * sum(len(equation.terms) for equation in system.equations)
     require_values(values)
+    most = min(_SHORT_RANGE_BITS + _BITS_PER_STEP * system.steps, limits.WORKING_BITS)
+    limits.require(bits, most, "the precision in bits of the error analysis")
     limits.require(values * bits, LOSS_BITS, "the size in bits of the error analysis", "lower upto")
