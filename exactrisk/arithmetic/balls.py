@@ -19,6 +19,8 @@ from gmpy2 import mpfr, mpq, mpz
 from exactrisk import limits
 
 BLIND_BITS = 1 << 13
+_RADIUS_BITS = 1 << 20
+"""Below the last bit of a midpoint. No rounding within the limit on digits looks that far."""
 
 _lock = threading.RLock()
 
@@ -104,8 +106,12 @@ def magnitude(ball: arb) -> int:
 
 
 def endpoints(ball: arb) -> tuple[mpq, mpq]:
-    """The exact ends of a finite ball."""
-    middle, radius = (_dyadic_rational(point) for point in (ball.mid(), ball.rad()))
+    """The ends of a finite ball; further out only where the radius is too small to write down."""
+    centre, spread = ball.mid(), ball.rad()
+    if not centre.is_zero() and not spread.is_zero():
+        least = arb((1, dyadic(centre)[1] - _RADIUS_BITS))
+        spread = least if spread < least else spread
+    middle, radius = _dyadic_rational(centre), _dyadic_rational(spread)
     return middle - radius, middle + radius
 
 

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from flint import arb
 
-from exactrisk.arithmetic.balls import precision, to_ball, working_bits
+from exactrisk.arithmetic.balls import magnitude, precision, to_ball, working_bits
 from exactrisk.arithmetic.fields import BALLS, EXACT, Field, Scalar
 from exactrisk.arithmetic.symbolic import Real
 from exactrisk.errors import InputError, LimitError, NotApplicableError, suggestion
@@ -28,12 +28,14 @@ from exactrisk.references.moments import finite_moments, raw_moments
 from exactrisk.references.recurrence import ball_solution, exact_solution
 from exactrisk.references.tails.chernoff import Chernoff
 from exactrisk.references.tails.from_severities import convolved_tails, tail_work
+from exactrisk.references.tails.large_claims import far_tails
 
 COLUMNS = ("pmf", "cdf", "sf", "stop_loss")
 
 _CHEAP_CANCELLATION_BITS = 48
 _CHEAP_TAIL_WORK = 1 << 21
 _DEAR_BITS = 1000
+_SHORT_RANGE = 128
 
 Balls: TypeAlias = dict[str, Sequence[arb]]
 """Columns by name."""
@@ -130,12 +132,25 @@ def _with_tails(model: Distribution, points: int, premiums: bool) -> Balls:
         with precision(bits + math.ceil(cancelled)):
             made = _by_subtraction(BALLS, model, _pmf(model, points), premiums)
     least = made["sf"][-1]
-    # Chernoff's bound can lie far above the tail, and a heavy tail has none.
-    if convolves and least.rel_accuracy_bits() < bits * 3 // 4 - points.bit_length():
+    if least.rel_accuracy_bits() >= bits * 3 // 4 - points.bit_length():
+        return made
+    # Chernoff's bound can lie far above the tail, and a heavy tail has none. The last mass is
+    # about as small as the tail after it, so it shows how many bits a subtraction loses.
+    last_mass = made["pmf"][-1]
+    lost = math.ceil(log_mass / math.log(2)) - magnitude(last_mass) if last_mass > 0 else 0
+    if lost > _DEAR_BITS and points > _SHORT_RANGE:
+        log_left = (magnitude(last_mass) - bits - 2 * points.bit_length() - 24) * math.log(2)
+        with suppress(LimitError):
+            if (far := far_tails(model, furthest, log_left)) and far[0] >= points:
+                return _by_summation(model, points, *far, premiums)
+    if convolves or lost > _DEAR_BITS:
         with suppress(LimitError):
             convolved = convolved_tails(model, points, premiums)
             if convolved["sf"][-1].rel_accuracy_bits() > least.rel_accuracy_bits():
                 made.update(convolved)
+    elif lost > cancelled + bits:
+        with suppress(LimitError), precision(bits + lost + 2 * points.bit_length()):
+            made = _by_subtraction(BALLS, model, _pmf(model, points), premiums)
     return made
 
 

@@ -15,6 +15,7 @@ from exactrisk.errors import NotApplicableError
 from exactrisk.models.counts.panjer import Poisson
 from exactrisk.models.model import Component, Distribution
 from exactrisk.models.routes import Series
+from exactrisk.models.severities.lattice import Lattice
 from exactrisk.references.balls.near_one import for_count
 from exactrisk.references.balls.routes import SHORT, BallRoutes
 from exactrisk.references.balls.series import BallSeries
@@ -24,6 +25,9 @@ from exactrisk.references.moments import may_diverge
 _Backend = Callable[[int], BallRoutes] | Callable[[int], ExactRoutes]
 _SMALL_POINTS = 4500
 """Up to about here, balls finish in less time than the kernel takes to load."""
+_STEEP_COST = 4
+"""Balls take about so many times longer over a steep severity, and the kernel does not."""
+_STEEP_BEND, _KERNEL_LOGARITHM = 2000, 1 << 32
 _PRODUCT_BYTES_PER_BIT = 8
 """Peak bytes for each point and bit of precision, measured on a long severity. The stepwise routes
 multiply no long series, and take about two."""
@@ -42,11 +46,22 @@ def _ball_backend(model: Distribution, points: int) -> type[BallRoutes]:
     # Steps cost a quarter as much for each point as products do; composing, eight times as much.
     composes = not all(part.count.has_fast_route for part in model.components)
     cost = 1 if is_stepwise(model, points) else 32 if composes else 4
-    if max(cost * _length(model, points), masses) <= 4 * _SMALL_POINTS:
+    work = max(cost * _length(model, points), masses)
+    if work <= 4 * _SMALL_POINTS < work * _STEEP_COST and cost > 1:
+        work *= _STEEP_COST if any(_falls_steeply(own, points) for own in lattices) else 1
+    if work <= 4 * _SMALL_POINTS:
         return BallRoutes
     from exactrisk.references.kernel.routes import KernelRoutes, is_available
 
     return KernelRoutes if is_available() else BallRoutes
+
+
+def _falls_steeply(lattice: Lattice, points: int) -> bool:
+    """Whether the tail lies thousands of bits off a geometric one, within the kernel's range."""
+    if lattice.length(points + 1) <= points or lattice.is_rational:
+        return False
+    middle, end = (lattice.mass_from(n).log() for n in (points // 2, points))
+    return bool(abs(2 * middle - end) > _STEEP_BEND and end > -_KERNEL_LOGARITHM)
 
 
 def exact_pmf(model: Distribution, points: int) -> list[Real]:

@@ -12,6 +12,7 @@ from gmpy2 import mpq
 
 from exactrisk import progress
 from exactrisk.arithmetic.balls import to_ball
+from exactrisk.references.balls import steep
 
 _BLOCK = 16
 
@@ -63,10 +64,10 @@ def by_halves(w: arb_poly, start: arb, a: int, b: mpq, points: int) -> arb_poly:
         if size > 2048:
             progress.report("reference", low + half, points)
         left = arb_poly(solution[low:])
-        effect = left * base.truncate(size)
+        effect = steep.product(left, base, size)
         if a:
-            effect += (left * low + left.derivative().left_shift(1)) * w.truncate(size)
-        later = effect.truncate(size).right_shift(half) + known.truncate(size).right_shift(half)
+            effect += steep.product(left * low + left.derivative().left_shift(1), w, size)
+        later = effect.right_shift(half) + known.truncate(size).right_shift(half)
         fill(low + half, size - half, later)
 
     fill(0, points, arb_poly())

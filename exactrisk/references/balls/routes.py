@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable, Sequence
-from math import isqrt
+from math import isqrt, sqrt
 
 from flint import arb, arb_poly, arb_series
 from gmpy2 import mpq
@@ -13,11 +13,12 @@ from exactrisk import limits, progress
 from exactrisk.arithmetic.balls import precision, to_arb_poly, to_ball, working_bits
 from exactrisk.arithmetic.fields import BALLS
 from exactrisk.models.severities.lattice import FiniteLattice, Lattice
-from exactrisk.references.balls import online
-from exactrisk.references.balls.series import BallSeries, as_polynomial
+from exactrisk.references.balls import online, steep
+from exactrisk.references.balls.series import BallSeries, as_polynomial, padded, running_sums
 
 SHORT = 40
 """Up to this many masses, a step-by-step recursion beats the online convolution."""
+_FEW_POWERS = 128
 
 
 class BallRoutes:
@@ -58,7 +59,7 @@ class BallRoutes:
     def multiply(self, left: BallSeries, right: BallSeries, points: int) -> BallSeries:
         """The first `points` coefficients of the product."""
         one, other = (as_polynomial(f.truncate(points)) for f in (left, right))
-        return (one * other).truncate(points)
+        return steep.product(one, other, points)
 
     def product(self, factors: Sequence[BallSeries]) -> BallSeries:
         """Shortest first, so that the sizes stay balanced."""
@@ -119,11 +120,28 @@ class BallRoutes:
         return terms
 
     def substitute(self, f: BallSeries, coefficients: Sequence[arb]) -> BallSeries:
-        """Brent and Kung's baby steps and giant steps: 2√n products, and n scaled sums."""
-        h, points = self.rescale(f, arb(0), arb(1)), self.points
+        """Where claims span many steps, few of them fit in the range, and few powers are needed."""
+        h = self.rescale(f, arb(0), arb(1))
         if len(h) <= 2:
             claim = as_polynomial(h)[1]
             return arb_poly([c * claim**n if n else c for n, c in enumerate(coefficients)])
+        masses = padded(h, len(h)) if len(coefficients) > _FEW_POWERS else ()
+        terms = _claims_that_fit(masses, self.points) if masses else len(coefficients)
+        while 3 * terms < len(coefficients):
+            head = self._composed(h, coefficients[:terms])
+            # What is left is hⁿ times a series, none of whose coefficients passes their sum.
+            most = arb_poly(list(map(abs, coefficients[terms:])))(sum(masses))
+            left_out = running_sums(padded(self.power(h, terms), self.points))
+            slight = arb(2) ** -working_bits()
+            pairs = zip(left_out, padded(head, self.points), strict=True)
+            if all(rest * most <= value * slight for rest, value in pairs):
+                return self.combine([(arb(1, slight), head)])
+            terms *= 3
+        return self._composed(h, coefficients)
+
+    def _composed(self, h: BallSeries, coefficients: Sequence[arb]) -> BallSeries:
+        """Brent and Kung's baby steps and giant steps: 2√n products, and n scaled sums."""
+        points = self.points
         stride = isqrt(len(coefficients) - 1) + 1
         powers = [arb_poly([1])]
         for _ in range(stride):
@@ -154,6 +172,17 @@ class BallRoutes:
 
     def _recursion(self, w: BallSeries, start: arb, a: int, b: mpq, points: int) -> BallSeries:
         return arb_poly([start]) if len(w) < 2 or a + b == 0 else self.solve(w, start, a, b, points)
+
+
+def _claims_that_fit(masses: Sequence[arb], points: int) -> int:
+    """A guess at how many claims pass the range but for a chance below the precision."""
+    total = sum(masses)
+    mean, square = (float(sum(f * j**r for j, f in enumerate(masses)) / total) for r in (1, 2))
+    if not 1 <= mean <= points:
+        return points
+    # By the normal law, n·mean − z·deviation·√n = points, where z²/2 is about the precision.
+    spread = sqrt(max(0.0, square - mean * mean) * working_bits() / 2)
+    return int(((spread + sqrt(spread * spread + mean * points)) / mean) ** 2 * 1.1) + 8
 
 
 def _first(f: BallSeries) -> int:

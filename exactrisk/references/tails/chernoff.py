@@ -6,7 +6,7 @@ Floats only choose z. Whatever they choose, the bound is then evaluated in balls
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from flint import arb
 
@@ -17,7 +17,7 @@ from exactrisk.models.model import Component, Distribution
 from exactrisk.references.moments import component_moments, may_diverge
 from exactrisk.references.tails.pooling import bounding_components
 
-_BITS = 96
+BOUND_BITS = 96
 """A bound needs few digits, but z = e^tilt must differ from 1 at the least tilt, about 2^-55."""
 _LOG_TILT_RANGE = (-38.0, 15.0)
 """From a tilt of 3e-17, under one over the longest lattice, to 3e6, for the steepest tails."""
@@ -26,9 +26,15 @@ _SEARCH_STEPS = 22
 
 
 class Chernoff:
-    """Tail bounds of one model. A tilt is log z."""
+    """Tail bounds of one model. A tilt is log z.
 
-    def __init__(self, model: Distribution) -> None:
+    `heads` gives some lattices, by identity, a pgf of their first masses alone. The bounds then
+    count only the outcomes in which no claim is larger.
+    """
+
+    def __init__(
+        self, model: Distribution, heads: Mapping[int, Callable[[arb], arb]] | None = None
+    ) -> None:
         self._all = model.components
         self._components = bounding_components(model)
         self._usable = all(
@@ -36,8 +42,9 @@ class Chernoff:
         )
         resting = [part for part in model.components if part.last == 0]
         lattices = {id(part.lattice): part.lattice for part in self._components}
-        with precision(_BITS):
+        with precision(BOUND_BITS):
             self._claims = {key: lattice.pgf_bounder() for key, lattice in lattices.items()}
+            self._claims |= heads or {}
             # A component that sits at 0 is a constant factor of G, and its mass need not be 1.
             (self._factor,) = sharpened(lambda: [math.prod(map(_mass, resting), start=arb(1))])
         self._usable &= self._factor > 0
@@ -46,7 +53,7 @@ class Chernoff:
         """About the logarithm of the total mass; 0 if that is not known."""
         if any(map(may_diverge, self._all)):
             return 0.0
-        with precision(_BITS):
+        with precision(BOUND_BITS):
             # Only a severity that was taken as given moves the mass far from 1.
             masses = [_mass(part) for part in self._all if part.lattice.total != 1]
             return math.fsum(float(mass.log()) for mass in masses if mass > 0)
@@ -62,7 +69,7 @@ class Chernoff:
 
     def tails(self, n: int, tilt: float) -> tuple[arb, arb]:
         """Balls around Σ_{x ≥ n} g(x) and Σ_{x ≥ n} (x − n + 1)·g(x)."""
-        with precision(_BITS):
+        with precision(BOUND_BITS):
             z = arb(tilt).exp()
             mass = self._pgf(z) / z**n
             # (j + 1)/zʲ ≤ 1 + 1/z + … + 1/zʲ < z/(z − 1)
@@ -95,7 +102,7 @@ class Chernoff:
         if not self._usable:
             return 0.0, math.inf
         ratio, (low, high) = (math.sqrt(5) - 1) / 2, _LOG_TILT_RANGE
-        with precision(_BITS):
+        with precision(BOUND_BITS):
             left, right = at(high - ratio * (high - low)), at(low + ratio * (high - low))
             for _ in range(_SEARCH_STEPS):
                 if left[0] <= right[0]:

@@ -25,6 +25,7 @@ from exactrisk.models.model import Distribution
 from exactrisk.models.severities.lattice import Lattice
 from exactrisk.references.balls.near_one import for_count
 from exactrisk.references.balls.routes import BallRoutes
+from exactrisk.references.balls.steep import product
 from exactrisk.references.moments import component_moments
 from exactrisk.references.tails.quotients import Ends, quotients
 
@@ -61,13 +62,13 @@ class Tailed:
     def plus(self, other: Tailed) -> Tailed:
         """The sum of the two, which are independent."""
         n = self.points
-        pmf = _multiply(self.pmf, other.pmf, n)
-        sf = self.sf * other.mass + _multiply(self.pmf, other.sf, n)
+        pmf = product(self.pmf, other.pmf, n)
+        sf = self.sf * other.mass + product(self.pmf, other.sf, n)
         if self.second is None or other.second is None:
             return Tailed(n, pmf, sf, self.mass * other.mass)
         mean = other.sf[0] + other.second[0]
         second = self.second * other.mass + self.sf * mean
-        second += _multiply(self.pmf, other.second, n)
+        second += product(self.pmf, other.second, n)
         return Tailed(n, pmf, sf, self.mass * other.mass, second)
 
 
@@ -92,10 +93,6 @@ def convolved_tails(model: Distribution, points: int, premiums: bool) -> dict[st
     if premiums and whole.second is not None:
         columns["stop_loss"] = (whole.sf + whole.second) * to_ball(model.step)
     return {name: [series[x] for x in range(points)] for name, series in columns.items()}
-
-
-def _multiply(left: arb_poly, right: arb_poly, points: int) -> arb_poly:
-    return (left * right).truncate(points)
 
 
 def _sum(parts: Sequence[Tailed]) -> Tailed:
@@ -139,9 +136,9 @@ def _by_quotients(count: Count, claim: Tailed) -> Tailed:
     rows = quotients(claiming, Ends(f[0], claim.sf[0], claim.mass), terms, 1 + len(slope))
     q, *r = ([c * share for c in row] for row in rows)
     pmf = count.compose(routes, f)
-    sf = _multiply(claim.sf, routes.substitute(f, q), n)
+    sf = product(claim.sf, routes.substitute(f, q), n)
     if claim.second is None:
         return Tailed(n, pmf, sf, mass)
-    pairs = _multiply(claim.sf, claim.sf, n)
-    second = claim.second * slope[0] + _multiply(pairs, routes.substitute(f, r[0]), n)
+    pairs = product(claim.sf, claim.sf, n)
+    second = claim.second * slope[0] + product(pairs, routes.substitute(f, r[0]), n)
     return Tailed(n, pmf, sf, mass, second)
