@@ -209,7 +209,7 @@ def test_the_far_quotients_of_a_count_are_bounded(monkeypatch):
     monkeypatch.setattr(quotients, "_SHARES_OF_RADIUS", (2.0**-20,))
     monkeypatch.setattr(quotients, "_LOG_DISTANCES", ())
     with precision(100):
-        ends = quotients.Ends(arb(0), arb(1), arb(1))
+        ends = quotients.ClaimMasses(arb(0), arb(1), arb(1))
         first, second = quotients._far_quotients(er.Geometric(a=0.9), ends, 1)
     # P(N > 0) = 0.9, and the sum of P(N > n) over n ≥ 1 is 8.1.
     assert endpoints(first)[1] >= mpq(9, 10)

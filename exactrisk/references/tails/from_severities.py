@@ -27,7 +27,7 @@ from exactrisk.references.balls.near_one import for_count
 from exactrisk.references.balls.routes import BallRoutes
 from exactrisk.references.balls.steep import product
 from exactrisk.references.moments import component_moments
-from exactrisk.references.tails.quotients import Ends, quotients
+from exactrisk.references.tails.quotients import ClaimMasses, quotients
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def _by_quotients(count: Count, claim: Tailed) -> Tailed:
     mass, *slope = count.taylor(BALLS, claim.mass, 1 if claim.second is None else 2)
     # P = p0 + (1 − p0)·(the truncated law), and a p0 near 1 would only cancel in Q.
     claiming, share = count.truncated if count.p0 else count, to_ball(1 - (count.p0 or 0))
-    rows = quotients(claiming, Ends(f[0], claim.sf[0], claim.mass), terms, 1 + len(slope))
+    rows = quotients(claiming, ClaimMasses(f[0], claim.sf[0], claim.mass), terms, 1 + len(slope))
     q, *r = ([c * share for c in row] for row in rows)
     pmf = count.compose(routes, f)
     sf = product(claim.sf, routes.substitute(f, q), n)

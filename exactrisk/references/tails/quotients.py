@@ -29,7 +29,7 @@ _Rows: TypeAlias = list[list[arb]]
 """The coefficients of Q, and perhaps those of R."""
 
 
-class Ends(NamedTuple):
+class ClaimMasses(NamedTuple):
     """z, d and m. The distance is given, since a subtraction may not show it."""
 
     start: arb
@@ -37,24 +37,24 @@ class Ends(NamedTuple):
     mass: arb
 
 
-def quotients(count: Count, ends: Ends, terms: int, orders: int) -> _Rows:
+def quotients(count: Count, claim: ClaimMasses, terms: int, orders: int) -> _Rows:
     """`terms` coefficients of Q, and of R too if `orders` is 2."""
-    if ends.mass == 1 and (rows := _closed(count, ends, terms, orders)):
+    if claim.mass == 1 and (rows := _closed(count, claim, terms, orders)):
         return rows
-    rows = _upwards(partial(count.taylor, BALLS), ends, terms, orders)
-    if _is_wide(rows) and 0 < 1 - ends.mass < ends.distance:
-        rows = _narrower(rows, _from_mass_one(count, ends, terms, orders) or rows)
+    rows = _upwards(partial(count.taylor, BALLS), claim, terms, orders)
+    if _is_wide(rows) and 0 < 1 - claim.mass < claim.distance:
+        rows = _narrower(rows, _from_mass_one(count, claim, terms, orders) or rows)
     size, most = terms + 2, 8 * terms + 2 * working_bits()
     with suppress(LimitError):
         while _is_wide(rows) and size <= most:
             # A long run is dear, and a loss of a fixed size is made good by the caller's retry.
             if size > 2 * terms + 64 and 4 * min(map(accuracy, rows)) > working_bits():
                 break
-            if (starts := _far_quotients(count, ends, size)) is None:
+            if (starts := _far_quotients(count, claim, size)) is None:
                 break
-            doubt = (starts[0] * ends.distance ** (size - terms)).abs_upper()
+            doubt = (starts[0] * claim.distance ** (size - terms)).abs_upper()
             if not doubt > rows[0][-1].rad():
-                rows = _narrower(rows, _downwards(count, ends, size, starts[:orders]))
+                rows = _narrower(rows, _downwards(count, claim, size, starts[:orders]))
                 # Once the start no longer matters, a longer run gains nothing.
                 if doubt * 256 <= rows[0][-1].rad():
                     break
@@ -76,35 +76,37 @@ def _narrower(rows: _Rows, others: _Rows) -> _Rows:
     ]
 
 
-def _closed(count: Count, ends: Ends, terms: int, orders: int) -> _Rows | None:
+def _closed(count: Count, claim: ClaimMasses, terms: int, orders: int) -> _Rows | None:
     """The rows for m = 1, if the law has a closed form for them."""
-    rows = [row for i in range(orders) if (row := count.tail_taylor(i + 1, ends.start, terms))]
+    rows = [row for i in range(orders) if (row := count.tail_taylor(i + 1, claim.start, terms))]
     return rows if len(rows) == orders else None
 
 
-def _upwards(taylor: Callable[[arb, int], list[arb]], ends: Ends, terms: int, orders: int) -> _Rows:
-    rows, row = [], taylor(ends.start, terms)
-    for value in taylor(ends.mass, orders):
-        row = list(accumulate(row, lambda q, c: (q - c) / ends.distance, initial=value))[1:]
+def _upwards(
+    taylor: Callable[[arb, int], list[arb]], claim: ClaimMasses, terms: int, orders: int
+) -> _Rows:
+    rows, row = [], taylor(claim.start, terms)
+    for value in taylor(claim.mass, orders):
+        row = list(accumulate(row, lambda q, c: (q - c) / claim.distance, initial=value))[1:]
         rows.append(row)
     return rows
 
 
-def _from_mass_one(count: Count, ends: Ends, terms: int, orders: int) -> _Rows | None:
+def _from_mass_one(count: Count, claim: ClaimMasses, terms: int, orders: int) -> _Rows | None:
     """For m just below 1, from the closed forms at 1; None if there are none, or too many.
 
     Let Pₖ be the kth quotient at 1. Its quotient at m is Pₖ₊₁ less 1 − m times that of Pₖ₊₁, as
     for any divided difference. The last Pₖ has so heavy a tail that going upwards loses nothing.
     """
-    if count.tail_taylor(_MOST_LEVELS, ends.start, 1):
+    if count.tail_taylor(_MOST_LEVELS, claim.start, 1):
         return None
     levels: _Rows = []
-    while level := count.tail_taylor(len(levels) + 1, ends.start, terms):
+    while level := count.tail_taylor(len(levels) + 1, claim.start, terms):
         levels.append(level)
     if not levels:
         return None
-    rows = _upwards(lambda z, n: count.tail_taylor(len(levels), z, n) or [], ends, terms, orders)
-    lost = 1 - ends.mass
+    rows = _upwards(lambda z, n: count.tail_taylor(len(levels), z, n) or [], claim, terms, orders)
+    lost = 1 - claim.mass
     for level in reversed(levels):
         rows = [
             [whole - lost * own for whole, own in zip(above, row, strict=True)]
@@ -113,15 +115,15 @@ def _from_mass_one(count: Count, ends: Ends, terms: int, orders: int) -> _Rows |
     return rows
 
 
-def _downwards(count: Count, ends: Ends, size: int, starts: tuple[arb, ...]) -> _Rows:
-    rows, row = [], count.taylor(BALLS, ends.start, size)
+def _downwards(count: Count, claim: ClaimMasses, size: int, starts: tuple[arb, ...]) -> _Rows:
+    rows, row = [], count.taylor(BALLS, claim.start, size)
     for start in starts:
-        row = list(accumulate(row[:0:-1], lambda q, c: c + ends.distance * q, initial=start))[::-1]
+        row = list(accumulate(row[:0:-1], lambda q, c: c + claim.distance * q, initial=start))[::-1]
         rows.append(row)
     return rows
 
 
-def _far_quotients(count: Count, ends: Ends, size: int) -> tuple[arb, arb] | None:
+def _far_quotients(count: Count, claim: ClaimMasses, size: int) -> tuple[arb, arb] | None:
     """Balls around q[size − 1] and r[size − 1]; None if no bound on them is known.
 
     No c[i] is negative, so c[i] ≤ P(z + ρ)/ρⁱ for any ρ > d within the radius. With θ = d/ρ,
@@ -129,14 +131,14 @@ def _far_quotients(count: Count, ends: Ends, size: int) -> tuple[arb, arb] | Non
     """
     if count.last is not None and count.last < size:
         return arb(0), arb(0)
-    if ends.mass < 1 and (closed := _closed(count, ends, size, 1)):
+    if claim.mass < 1 and (closed := _closed(count, claim, size, 1)):
         # q rises with m. And q at 1 less q at m is 1 − m times a quotient that is above r.
         bound = closed[0][-1]
-        return arb(0).union(bound), arb(0).union(bound / (1 - ends.mass))
+        return arb(0).union(bound), arb(0).union(bound / (1 - claim.mass))
     best = None
-    for point in _points_past(count, ends.mass) if count.signs_proven else ():
-        rho = point - ends.start
-        room = (point - ends.mass) / rho
+    for point in _points_past(count, claim.mass) if count.signs_proven else ():
+        rho = point - claim.start
+        room = (point - claim.mass) / rho
         q = count.pgf(BALLS, point) / rho**size / room
         if room > 0 and q.is_finite() and (best is None or q.upper() < best[0]):
             best = q.upper(), q / rho / room
