@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from decimal import MAX_EMAX, Decimal
+from functools import cache
 from typing import TypeAlias
 
 from flint import arb
@@ -49,7 +50,7 @@ def round_ball(ball: arb, digits: int) -> Rounded | None:
     shift = decimal_exponent(mantissa.bit_length() + exponent)
     if abs(shift) > 1000 + digits + mantissa.bit_length():
         # Scaling in balls spares a power of ten with millions of digits.
-        with precision(max(working_bits(), mantissa.bit_length()) + 64):
+        with precision(max(working_bits(), mantissa.bit_length()) + shift.bit_length() + 64):
             ball = ball * arb(10) ** -shift
     else:
         shift = 0
@@ -60,7 +61,15 @@ def round_ball(ball: arb, digits: int) -> Rounded | None:
 
 def decimal_exponent(binary_exponent: int) -> int:
     """⌊log₁₀ 2^binary_exponent⌋, give or take one."""
-    return binary_exponent * 301029995663981195213738894725 // 10**30
+    bits = 128 * (1 + binary_exponent.bit_length() // 100)
+    return binary_exponent * _log10_of_two(bits) >> bits
+
+
+@cache
+def _log10_of_two(bits: int) -> int:
+    """In units of 2^-bits. A steep tail has exponents of hundreds of digits."""
+    with precision(bits + 8):
+        return int((arb(2).log_base(10) * 2**bits).mid().floor().unique_fmpz())
 
 
 def to_text(rounded: Rounded) -> str:

@@ -36,6 +36,7 @@ _CHEAP_CANCELLATION_BITS = 48
 _CHEAP_TAIL_WORK = 1 << 21
 _DEAR_BITS = 1000
 _SHORT_RANGE = 128
+_FLOAT_EXPONENT = 1 << 1000
 
 Balls: TypeAlias = dict[str, Sequence[arb]]
 """Columns by name."""
@@ -131,18 +132,19 @@ def _with_tails(model: Distribution, points: int, premiums: bool) -> Balls:
     else:
         with precision(bits + math.ceil(cancelled)):
             made = _by_subtraction(BALLS, model, _pmf(model, points), premiums)
-    least = made["sf"][-1]
-    if least.rel_accuracy_bits() >= bits * 3 // 4 - points.bit_length():
+    least, enough = made["sf"][-1], bits * 3 // 4 - points.bit_length()
+    if least.rel_accuracy_bits() >= enough:
         return made
-    # Chernoff's bound can lie far above the tail, and a heavy tail has none. The last mass is
-    # about as small as the tail after it, so it shows how many bits a subtraction loses.
-    last_mass = made["pmf"][-1]
-    lost = math.ceil(log_mass / math.log(2)) - magnitude(last_mass) if last_mass > 0 else 0
-    if lost > _DEAR_BITS and points > _SHORT_RANGE:
-        log_left = (magnitude(last_mass) - bits - 2 * points.bit_length() - 24) * math.log(2)
+    # Chernoff's bound can lie far above the tail, and a heavy tail has none.
+    size = _tail_magnitude(made["pmf"])
+    lost = 0 if size is None else math.ceil(log_mass / math.log(2)) - size
+    if size is not None and _DEAR_BITS < lost < _FLOAT_EXPONENT and points > _SHORT_RANGE:
+        log_left = (size - bits - 2 * points.bit_length() - 24) * math.log(2)
         with suppress(LimitError):
             if (far := far_tails(model, furthest, log_left)) and far[0] >= points:
-                return _by_summation(model, points, *far, premiums)
+                summed = _by_summation(model, points, *far, premiums)
+                if summed["sf"][-1].rel_accuracy_bits() >= enough:
+                    return summed
     if convolves or lost > _DEAR_BITS:
         with suppress(LimitError):
             convolved = convolved_tails(model, points, premiums)
@@ -152,6 +154,14 @@ def _with_tails(model: Distribution, points: int, premiums: bool) -> Balls:
         with suppress(LimitError), precision(bits + lost + 2 * points.bit_length()):
             made = _by_subtraction(BALLS, model, _pmf(model, points), premiums)
     return made
+
+
+def _tail_magnitude(g: Sequence[arb]) -> int | None:
+    """A guess at log₂ of the tail after these masses: two steps further down their slope."""
+    if not g[-1] > 0:
+        return None
+    size = magnitude(g[-1])
+    return size + 2 * min(0, size - magnitude(g[-2])) if len(g) > 1 and g[-2] > 0 else size
 
 
 def _by_summation(

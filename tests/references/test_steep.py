@@ -133,3 +133,22 @@ def test_the_tail_of_narrow_lognormal_claims_is_summed_from_far_out(monkeypatch)
         premium = mp.fdot(g[x:], range(len(g) - x)) / 2
         for name, truth in (("sf", mp.fsum(g[x + 1 :])), ("stop_loss", premium)):
             assert abs(q(table.text(name, x)) / truth - 1) < q("5.1e-30")
+
+
+def test_a_tail_that_is_far_below_the_last_mass():
+    """Two claims pass x if the first does, or if the second passes what the first has left."""
+    x = 700
+    table = er.reference(er.Compound(er.Fixed(2), er.Weibull(5, 10)), upto=x)
+    past = [q(1), *(mp.exp(-(((j + q(0.5)) / 10) ** 5)) for j in range(x + 1))]
+    truth = past[-1] + mp.fsum((past[j] - past[j + 1]) * past[x - j + 1] for j in range(x + 1))
+    assert abs(q(table.text("sf", x)) / truth - 1) < q("5.1e-30")
+
+
+@pytest.mark.parametrize(("shape", "x"), [(30, 100), (200, 150)])
+def test_a_tail_whose_exponent_has_hundreds_of_digits(shape, x):
+    claim = er.Weibull(shape, 3, method="lower")
+    model = er.Individual([er.Policy(q=0.05, severity=claim)], step=10)
+    digits, exponent = er.reference(model, upto=10 * x).text("sf", x).split("e")
+    with mp.workdps(700):
+        logarithm = mp.log10(q("0.05")) - (q(10 * x) / 3) ** shape / mp.log(10)
+        assert abs(10 ** (logarithm - int(exponent)) / q(digits) - 1) < q("5.1e-30")

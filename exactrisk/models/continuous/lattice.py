@@ -196,7 +196,7 @@ class PieceLattice:
                 cells = self._cells(start + wide.start, start + wide.stop, left)
             block[wide.start : wide.stop] = cells
             if wide.stop == len(block):
-                following = max(guard - (accuracy(cells[-8:]) - wanted), 0) + 6
+                following = max(guard - max(accuracy(cells[-8:]) - wanted, 0), 0) + 6
             if (spare := accuracy(cells) - wanted) >= 0:
                 return block, following
             # Good masses are kept: with more bits, Arb may turn to a formula that cancels more.
