@@ -36,7 +36,8 @@ _CHEAP_CANCELLATION_BITS = 48
 _CHEAP_TAIL_WORK = 1 << 21
 _DEAR_BITS = 1000
 _SHORT_RANGE = 128
-_FLOAT_EXPONENT = 1 << 1000
+_STEEPEST_BITS = 1 << 23
+"""For each step. Chernoff's bound is not sought at a tilt that falls faster."""
 
 Balls: TypeAlias = dict[str, Sequence[arb]]
 """Columns by name."""
@@ -138,7 +139,7 @@ def _with_tails(model: Distribution, points: int, premiums: bool) -> Balls:
     # Chernoff's bound can lie far above the tail, and a heavy tail has none.
     size = _tail_magnitude(made["pmf"])
     lost = 0 if size is None else math.ceil(log_mass / math.log(2)) - size
-    if size is not None and _DEAR_BITS < lost < _FLOAT_EXPONENT and points > _SHORT_RANGE:
+    if size is not None and points > _SHORT_RANGE and _DEAR_BITS < lost < furthest * _STEEPEST_BITS:
         log_left = (size - bits - 2 * points.bit_length() - 24) * math.log(2)
         with suppress(LimitError):
             if (far := far_tails(model, furthest, log_left)) and far[0] >= points:

@@ -113,7 +113,7 @@ def losses(**terms):
     shapes = orders(0, 2)
     return st.one_of(
         st.builds(er.Lognormal, st.integers(-2, 5), orders(-2, 0), **terms),
-        st.builds(er.Weibull, st.integers(1, 6), st.integers(2, 200), **terms),
+        st.builds(er.Weibull, st.integers(1, 6) | st.integers(7, 40), st.integers(2, 200), **terms),
         st.builds(
             lambda k, mean, **kw: er.Gamma(k, scale=mean / k, **kw),
             orders(-1, 3),
@@ -152,6 +152,18 @@ def test_a_value_depends_neither_on_the_range_nor_on_the_other_columns(data, upt
         among = er.reference(model, upto=upto + more, columns=names)
     places = range(upto + 1)
     assert [alone.text(name, x) for x in places] == [among.text(name, x) for x in places]
+
+
+@given(st.data(), st.integers(130, 400))
+def test_a_steep_tail_on_a_long_range_agrees_with_a_short_one(data, upto):
+    """Long ranges take other routes: steep products, and the bound on large claims."""
+    usual = [er.Poisson("1e-3"), er.Poisson(2, p0=0), er.Binomial(5, 0.5), er.Logarithmic(0.5)]
+    with answered():
+        model = er.Compound(data.draw(st.sampled_from(usual)), data.draw(losses(**terms)))
+        names = columns_of(model)[2:]
+        short, long = (er.reference(model, upto=end, columns=names) for end in (120, upto))
+    for name in names:
+        assert [short.text(name, x) for x in range(121)] == [long.text(name, x) for x in range(121)]
 
 
 @given(st.data(), st.integers(1, 30))

@@ -425,3 +425,10 @@ def test_a_bracket_is_refined():
 )
 def test_a_refusal_names_its_cause(ball, cause):
     assert cause in why_undecided(ball, Ladder(1000, 1000))
+
+
+def test_the_largest_claim_at_a_level_that_is_the_whole_mass():
+    """P(M ≤ 1) = 4/7 and P(M ≤ 2) = 2/3, while the total has no largest value."""
+    model = er.Compound(er.Geometric(a=0.5), er.Pmf({1: 0.25, 2: 0.25}, "as_given"))
+    (row,) = er.risk(model, level=F(2, 3), largest=True).levels
+    assert (row.largest, row.var) == (2, None)

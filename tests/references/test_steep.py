@@ -152,3 +152,22 @@ def test_a_tail_whose_exponent_has_hundreds_of_digits(shape, x):
     with mp.workdps(700):
         logarithm = mp.log10(q("0.05")) - (q(10 * x) / 3) ** shape / mp.log(10)
         assert abs(10 ** (logarithm - int(exponent)) / q(digits) - 1) < q("5.1e-30")
+
+
+def test_a_premium_whose_exponent_is_longer_than_the_precision():
+    """Each later point of this tail is too small to add to the first."""
+    model = er.Compound(er.Fixed(1), er.Weibull(60, 3))
+    digits, exponent = (
+        er.reference(model, upto=90, columns="stop_loss").text("stop_loss", 90).split("e")
+    )
+    logarithm = -((q("90.5") / 3) ** 60) / mp.log(10)
+    assert abs(10 ** (logarithm - int(exponent)) / q(digits) - 1) < q("5.1e-30")
+
+
+def test_a_composition_with_a_negative_mass_is_not_cut_short():
+    """An odd power of this claim is negative, so its running sums bound nothing."""
+    points, weights = 200, [int(n == 151) for n in range(200)]
+    with precision(BITS):
+        claim = arb_poly([0, -(2.0**-20), *[0] * 18, -1])
+        total = BallRoutes(points).substitute(claim, list(map(arb, weights)))
+    assert total[151] == -(arb(2) ** (-20 * 151))

@@ -97,6 +97,10 @@ class Sheet:
     remarks: tuple[str, ...] = ()
     """What else the user should know of how it was read."""
 
+    def __post_init__(self) -> None:
+        if not self.lines:
+            raise InputError("holds no numbers")
+
     def without(self, rows: Set[int], why: str) -> Sheet:
         """The table less some rows. The columns keep their order."""
         if not rows:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from flint import arb
 from gmpy2 import mpq
 
-from exactrisk.arithmetic.balls import precision, sharpened, to_ball, working_bits
+from exactrisk.arithmetic.balls import magnitude, precision, sharpened, to_ball, working_bits
 from exactrisk.models.continuous.sum_plan import plan_sums
 from exactrisk.models.continuous.tail_sums import PowerSums, SumPlan
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from exactrisk.models.continuous.lattice import PieceLattice
 
 _BLUNT_BITS = 256
+_SPARE_BITS = 32
 
 
 def piece_moments(piece: PieceLattice, order: int) -> list[arb]:
@@ -49,7 +50,10 @@ def _sums(piece: PieceLattice) -> PowerSums:
 def _plan(piece: PieceLattice, order: int) -> SumPlan:
     # Each moment of K is at least P(K > 0), so a remainder this far below it costs no bit.
     tolerance = sharpened(lambda: [_leaving(piece)])[0] * arb(2) ** (-working_bits() - 4)
-    return plan_sums(_sums(piece), order + 1 - piece.order, tolerance)
+    # A tail of exp(−t) has no correct bit until the precision holds the whole part of t.
+    whole_bits = magnitude(tolerance).bit_length() if tolerance > 0 else 0
+    with precision(working_bits() + max(0, whole_bits - _SPARE_BITS)):
+        return plan_sums(_sums(piece), order + 1 - piece.order, tolerance)
 
 
 def _moments(piece: PieceLattice, order: int, plan: SumPlan) -> list[arb]:

@@ -33,7 +33,7 @@ def plan_sums(sums: PowerSums, powers: int, tolerance: arb) -> SumPlan:
     sector, end = sums.loss.sector(), sums.end
     if sector is not None:
         start = 32
-        while end is None or end > 2 * start:
+        while 2 * start < (_FARTHEST if end is None else end):
             run, remainder = _in_sector(sums, sector, start, tolerance)
             if remainder < tolerance:
                 head = _by_stretches(sums, start, tolerance)

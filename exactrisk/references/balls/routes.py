@@ -126,7 +126,8 @@ class BallRoutes:
             claim = as_polynomial(h)[1]
             return arb_poly([c * claim**n if n else c for n, c in enumerate(coefficients)])
         masses = padded(h, len(h)) if len(coefficients) > _FEW_POWERS else ()
-        terms = _claims_that_fit(masses, self.points) if masses else len(coefficients)
+        can_stop = masses and all(mass >= 0 for mass in masses)
+        terms = _claims_that_fit(masses, self.points) if can_stop else len(coefficients)
         while 3 * terms < len(coefficients):
             head = self._composed(h, coefficients[:terms])
             # What is left is hⁿ times a series, none of whose coefficients passes their sum.

@@ -71,7 +71,7 @@ class LargestClaim:
 
     def quantile(self, level: mpq) -> int | None:
         """The least x with P(M ≤ x) ≥ level; None if there is none."""
-        if mass_above(self._model, level) is None:
+        if mass_above(self._model, level, self._last) is None:
             return None
         high = 1 if self._last is None else self._last
         while self._last is None and not self._reaches(high, level):

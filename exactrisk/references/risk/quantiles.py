@@ -76,7 +76,11 @@ def search(
 
     The table has `columns` beside the cdf, and about `bits` correct bits in the tail at each level.
     """
-    tails = {level: tail for level in levels if (tail := mass_above(model, level)) is not None}
+    tails = {
+        level: tail
+        for level in levels
+        if (tail := mass_above(model, level, model.last)) is not None
+    }
     top = max(tails, default=None)
     if top is not None:
         bits += bits_below_one(tails[top] or 1 - top)
@@ -116,8 +120,8 @@ def _within_limits(model: Distribution, level: mpq, points: int, bits: int) -> i
     return points
 
 
-def mass_above(model: Distribution, level: mpq) -> mpq | None:
-    """A lower bound on the total mass less `level`; None if no point reaches the level."""
+def mass_above(model: Distribution, level: mpq, last: int | None) -> mpq | None:
+    """A lower bound on the total mass less `level`; None if no point up to `last` reaches it."""
     start = 64 + bits_below_one(1 - level)
     ladder = ladder_from(start)
     while True:
@@ -128,7 +132,7 @@ def mass_above(model: Distribution, level: mpq) -> mpq | None:
                     exact = raw_moments(EXACT, model, 0)[0] - level
                     if exact.is_zero():
                         # Only a finite support has a point at which all of its mass is in.
-                        return None if model.last is None else ZERO
+                        return None if last is None else ZERO
                     gap = exact.enclose()
             if gap < 0:
                 return None

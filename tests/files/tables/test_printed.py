@@ -70,6 +70,7 @@ def test_a_long_list_may_start_with_nan(read):
         ("[0.5 0.1 ... 0.1 0.1]", "value 3: .*left out"),
         ("c(a = 0.5, b = 0.5)", "is not a number"),
         ("c()", "no numbers"),
+        ("[1] ", "no numbers"),
         ("c(0.5, 0.25,\n0.125, 0.1", "does not end"),
         ("[0.5, 0.25,\n0.125, 0.1", "does not end"),
         ("list(x = 0:5, pmf = c(0.5, 0.5))", "write.csv"),

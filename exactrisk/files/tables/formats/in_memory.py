@@ -26,9 +26,7 @@ def from_memory(data: Any, options: ReadOptions) -> Sheet:
     lengths = {len(column.cells) for column in columns}
     if len(lengths) > 1:
         raise InputError(f"the columns have different lengths: {min(lengths)} and {max(lengths)}")
-    if not any(lengths):
-        raise InputError("holds no numbers")
-    return Sheet(tuple(columns), range(lengths.pop()), options, "position")
+    return Sheet(tuple(columns), range(max(lengths, default=0)), options, "position")
 
 
 def _columns(data: Any) -> list[SheetColumn]:

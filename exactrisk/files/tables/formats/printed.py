@@ -134,8 +134,6 @@ def _r_list(text: str, options: ReadOptions) -> Sheet:
 
 def _items(text: str) -> list[Cell]:
     items = text.strip().removesuffix(",").split("," if "," in text else None)
-    if not items:
-        raise InputError("holds no numbers")
     return [re.sub(r"(?<=[0-9])L$|;$", "", item.strip()) for item in items]
 
 
