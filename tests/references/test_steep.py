@@ -171,3 +171,17 @@ def test_a_composition_with_a_negative_mass_is_not_cut_short():
         claim = arb_poly([0, -(2.0**-20), *[0] * 18, -1])
         total = BallRoutes(points).substitute(claim, list(map(arb, weights)))
     assert total[151] == -(arb(2) ** (-20 * 151))
+
+
+@pytest.mark.parametrize("power", [200, 400])
+def test_a_steep_product_whose_exponents_pass_the_range_of_a_double(power):
+    terms = [(j + 1, -(j**power)) for j in range(200)]
+    with precision(BITS):
+        factor = arb_poly(list(map(arb, terms)))
+        assert steep._is_steep(factor, factor)
+        product = steep.product(factor, factor, 399)
+    with precision(4 * BITS):
+        for x in range(399):
+            truth = sum(factor[j] * factor[x - j] for j in range(x + 1))
+            assert product[x].contains(truth)
+            assert product[x].rel_accuracy_bits() > BITS - 12

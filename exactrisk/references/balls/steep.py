@@ -24,7 +24,8 @@ _PROBES = 24
 _LEVEL_BENDS = 24
 """Arb cuts a series into stretches that each span a few times the precision. So many are quick."""
 _ROWS, _RUN = 32, 8
-_LARGEST_EXPONENT = 1 << 1000
+_DOUBLE_BITS = 1000
+"""Sizes are scaled to lie below 2 to this power, and 2 to minus this covers their underflow."""
 
 
 def product(left: arb_poly, right: arb_poly, points: int) -> arb_poly:
@@ -54,18 +55,15 @@ def _is_steep(*factors: arb_poly) -> bool:
     return travel > _LEVEL_BENDS * (3 * working_bits() + 512) * length
 
 
-def _sizes(terms: list[arb]) -> list[float] | None:
-    """log₂ of each term, within 2; None unless each is 0, or is positive and known that well."""
+def _sizes(terms: list[arb]) -> list[int | None] | None:
+    """log₂ of each term, within 2; None for a 0. No list unless all others are surely positive."""
     if not all(term.is_zero() or (term > 0 and term.rel_accuracy_bits() > 2) for term in terms):
         return None
-    sizes = [-math.inf if term.is_zero() else magnitude(term) for term in terms]
-    if any(_LARGEST_EXPONENT < abs(size) < math.inf for size in sizes):
-        return None
-    return list(map(float, sizes))
+    return [None if term.is_zero() else magnitude(term) for term in terms]
 
 
 def _pairs_that_show(
-    rows: list[float], columns: list[float], points: int
+    one: list[int | None], other: list[int | None], points: int
 ) -> Iterator[tuple[int, int, int]]:
     """For `_ROWS` terms from i on, each run of the other factor that is needed beside them.
 
@@ -75,6 +73,9 @@ def _pairs_that_show(
     """
     import numpy as np
 
+    longest = max((size or 0).bit_length() for size in (*one, *other))
+    unit = 1 << max(0, longest - _DOUBLE_BITS)
+    rows, columns = ([-math.inf if e is None else e / unit for e in own] for own in (one, other))
     count, edge = (len(rows) - 1) // _ROWS + 1, [-math.inf] * (_ROWS - 1)
     blocks = np.array([*rows, *edge][: count * _ROWS]).reshape(count, _ROWS, 1)
     # In row r the columns have moved r places on, so that each sum is one column of a block.
@@ -89,8 +90,8 @@ def _pairs_that_show(
     for i, pairs in all_pairs():
         sums = largest[i : i + width]
         np.maximum(sums, pairs.max(axis=0), out=sums)
-    doubt = 2.0**-48 * (np.abs(largest) + max(0.0, *rows, *columns))
-    least = largest - (working_bits() + len(rows).bit_length() + 8) - doubt
+    doubt = 2.0**-48 * (np.abs(largest) + max(0.0, *rows, *columns)) + 2.0**-_DOUBLE_BITS
+    least = largest - (working_bits() + len(rows).bit_length() + 8) / unit - doubt
     for i, pairs in all_pairs():
         row, place = np.nonzero(pairs > least[i : i + width])
         needed = np.zeros(len(columns) // _RUN + 3, bool)
