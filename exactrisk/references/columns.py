@@ -141,11 +141,9 @@ def _with_tails(model: Distribution, points: int, premiums: bool) -> Balls:
     lost = 0 if size is None else math.ceil(log_mass / math.log(2)) - size
     if size is not None and points > _SHORT_RANGE and _DEAR_BITS < lost < furthest * _STEEPEST_BITS:
         log_left = (size - bits - 2 * points.bit_length() - 24) * math.log(2)
-        with suppress(LimitError):
-            if (far := far_tails(model, furthest, log_left)) and far[0] >= points:
-                summed = _by_summation(model, points, *far, premiums)
-                if summed["sf"][-1].rel_accuracy_bits() >= enough:
-                    return summed
+        summed = _past_large_claims(model, points, furthest, log_left, premiums)
+        if summed is not None and summed["sf"][-1].rel_accuracy_bits() >= enough:
+            return summed
     if convolves or lost > _DEAR_BITS:
         with suppress(LimitError):
             convolved = convolved_tails(model, points, premiums)
@@ -155,6 +153,16 @@ def _with_tails(model: Distribution, points: int, premiums: bool) -> Balls:
         with suppress(LimitError), precision(bits + lost + 2 * points.bit_length()):
             made = _by_subtraction(BALLS, model, _pmf(model, points), premiums)
     return made
+
+
+def _past_large_claims(
+    model: Distribution, points: int, cut: int, log_left: float, premiums: bool
+) -> Balls | None:
+    """Summed from where about exp(log_left) is left; None if that is not between range and cut."""
+    with suppress(LimitError):
+        if (far := far_tails(model, cut, log_left)) and far[0] >= points:
+            return _by_summation(model, points, *far, premiums)
+    return None
 
 
 def _tail_magnitude(g: Sequence[arb]) -> int | None:

@@ -120,14 +120,23 @@ class BallRoutes:
         return terms
 
     def substitute(self, f: BallSeries, coefficients: Sequence[arb]) -> BallSeries:
-        """Where claims span many steps, few of them fit in the range, and few powers are needed."""
+        """Σ cₙ·hⁿ, where h is f without its mass at 0."""
         h = self.rescale(f, arb(0), arb(1))
         if len(h) <= 2:
             claim = as_polynomial(h)[1]
             return arb_poly([c * claim**n if n else c for n, c in enumerate(coefficients)])
-        masses = padded(h, len(h)) if len(coefficients) > _FEW_POWERS else ()
-        can_stop = masses and all(mass >= 0 for mass in masses)
-        terms = _claims_that_fit(masses, self.points) if can_stop else len(coefficients)
+        short = self._cut_short(h, coefficients) if len(coefficients) > _FEW_POWERS else None
+        return self._composed(h, coefficients) if short is None else short
+
+    def _cut_short(self, h: BallSeries, coefficients: Sequence[arb]) -> BallSeries | None:
+        """The sum from its first powers alone; None unless the others are proven not to show.
+
+        Where claims span many steps, few of them fit in the range.
+        """
+        masses = padded(h, len(h))
+        if not all(mass >= 0 for mass in masses):
+            return None
+        terms = _claims_that_fit(masses, self.points)
         while 3 * terms < len(coefficients):
             head = self._composed(h, coefficients[:terms])
             # What is left is hⁿ times a series, none of whose coefficients passes their sum.
@@ -138,7 +147,7 @@ class BallRoutes:
             if all(rest * most <= value * slight for rest, value in pairs):
                 return self.combine([(arb(1, slight), head)])
             terms *= 3
-        return self._composed(h, coefficients)
+        return None
 
     def _composed(self, h: BallSeries, coefficients: Sequence[arb]) -> BallSeries:
         """Brent and Kung's baby steps and giant steps: 2√n products, and n scaled sums."""
